@@ -1,0 +1,5 @@
+//! The `cellwire` command.
+
+fn main() -> std::process::ExitCode {
+    cellwire_cli::main()
+}

@@ -1,0 +1,1 @@
+//! Turns cellwire specs into Rust codecs, DBC, KCD and Markdown.

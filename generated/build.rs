@@ -1,0 +1,3 @@
+//! Generates the codec of each enabled protocol.
+
+fn main() {}

@@ -1,0 +1,3 @@
+//! Typed codecs for battery CAN protocols.
+
+#![no_std]

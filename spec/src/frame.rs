@@ -1,0 +1,92 @@
+//! One classic CAN data frame, and its `ID#HEX` text.
+
+use std::fmt;
+use std::str::FromStr;
+
+/// A classic CAN data frame. It prints and parses as `ID#HEX`, the form that `cansend` takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Frame {
+    id: u32,
+    extended: bool,
+    len: u8,
+    data: [u8; 8],
+}
+
+impl Frame {
+    /// The highest 11-bit id.
+    pub const MAX_STANDARD_ID: u32 = 0x7FF;
+    /// The highest 29-bit id.
+    pub const MAX_EXTENDED_ID: u32 = 0x1FFF_FFFF;
+
+    /// Returns `None` if the id does not fit its format or there are more than 8 bytes.
+    #[inline]
+    pub fn new(id: u32, extended: bool, data: &[u8]) -> Option<Self> {
+        let max_id = if extended { Self::MAX_EXTENDED_ID } else { Self::MAX_STANDARD_ID };
+        let mut padded = [0; 8];
+        padded.get_mut(..data.len())?.copy_from_slice(data);
+        (id <= max_id).then_some(Self { id, extended, len: data.len() as u8, data: padded })
+    }
+
+    /// The identifier.
+    #[inline]
+    pub fn id(&self) -> u32 {
+        self.id
+    }
+
+    /// Whether the identifier has 29 bits.
+    #[inline]
+    pub fn is_extended(&self) -> bool {
+        self.extended
+    }
+
+    /// The data bytes.
+    #[inline]
+    pub fn data(&self) -> &[u8] {
+        &self.data[..usize::from(self.len).min(8)]
+    }
+}
+
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = if self.extended { 8 } else { 3 };
+        write!(f, "{:0digits$X}#", self.id)?;
+        self.data().iter().try_for_each(|byte| write!(f, "{byte:02X}"))
+    }
+}
+
+/// Why a text is not an `ID#HEX` frame.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseFrameError(&'static str);
+
+impl fmt::Display for ParseFrameError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
+impl std::error::Error for ParseFrameError {}
+
+impl FromStr for Frame {
+    type Err = ParseFrameError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (id, hex) = text.split_once('#').ok_or(ParseFrameError("write a frame as ID#HEX"))?;
+        if !id.bytes().chain(hex.bytes()).all(|digit| digit.is_ascii_hexdigit()) {
+            return Err(ParseFrameError("a frame holds only hex digits and one `#`"));
+        }
+        if !matches!(id.len(), 3 | 8) {
+            return Err(ParseFrameError("an id has 3 hex digits, or 8 if it has 29 bits"));
+        }
+        if hex.len() % 2 != 0 || hex.len() > 16 {
+            return Err(ParseFrameError("the data is up to 8 bytes, of two hex digits each"));
+        }
+        let data: Vec<u8> = (0..hex.len())
+            .step_by(2)
+            .filter_map(|at| u8::from_str_radix(&hex[at..at + 2], 16).ok())
+            .collect();
+        u32::from_str_radix(id, 16)
+            .ok()
+            .and_then(|value| Self::new(value, id.len() == 8, &data))
+            .ok_or(ParseFrameError("the id is above 7FF (11 bits) or 1FFFFFFF (29 bits)"))
+    }
+}
