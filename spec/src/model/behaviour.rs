@@ -1,0 +1,124 @@
+//! What must hold between messages, and how a protocol's devices are told from others.
+
+use std::cmp::Ordering;
+use std::fmt;
+
+use super::Raw;
+
+/// A signal of a message, by name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SignalPath {
+    /// The message's name.
+    pub message: String,
+    /// The signal's name.
+    pub signal: String,
+}
+
+impl fmt::Display for SignalPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.message, self.signal)
+    }
+}
+
+/// How two values are compared.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Comparison {
+    /// `==`
+    Equal,
+    /// `!=`
+    NotEqual,
+    /// `<`
+    Less,
+    /// `<=`
+    LessOrEqual,
+    /// `>`
+    Greater,
+    /// `>=`
+    GreaterOrEqual,
+}
+
+impl Comparison {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Equal, Self::NotEqual, Self::Less, Self::LessOrEqual, Self::Greater, Self::GreaterOrEqual];
+
+    /// Whether the comparison holds when the left value has this order to the right one.
+    #[inline]
+    pub fn holds(self, order: Ordering) -> bool {
+        match self {
+            Self::Equal => order.is_eq(),
+            Self::NotEqual => order.is_ne(),
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+        }
+    }
+
+    /// As written in a spec.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessOrEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterOrEqual => ">=",
+        }
+    }
+}
+
+/// Two numbers from one device, in one unit, that must agree.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Rule {
+    /// The left side.
+    pub left: SignalPath,
+    /// What must hold.
+    pub comparison: Comparison,
+    /// The right side.
+    pub right: SignalPath,
+    /// What it means when the rule is broken. May be empty.
+    pub description: String,
+}
+
+/// A message, perhaps with a certain value in one signal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Condition {
+    /// The message's name.
+    pub message: String,
+    /// `None` if any such message meets the condition.
+    pub signal: Option<String>,
+    /// The values looked for. A text matches if it starts with one.
+    pub values: Vec<Raw>,
+    /// Whether the condition is that the signal has a value, and none of those.
+    pub negated: bool,
+}
+
+/// A state of the bus that some messages need.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The state's name.
+    pub name: String,
+    /// Any of these starts it.
+    pub entered_by: Vec<Condition>,
+    /// Any of these ends it.
+    pub left_by: Vec<Condition>,
+    /// The messages that are sent only in this state.
+    pub required_by: Vec<String>,
+}
+
+/// How to tell a device of this protocol from others that send the same messages.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Recognition {
+    /// The ids of more general protocols. They are preferred unless `identified_by` is met.
+    pub specialises: Vec<String>,
+    /// Any of these shows that the sender is such a device.
+    pub identified_by: Vec<Condition>,
+    /// Any of these shows that it is not.
+    pub excluded_by: Vec<Condition>,
+}

@@ -1,0 +1,25 @@
+//! One revision of one protocol, with every include, template and table resolved.
+//!
+//! A *raw* value is the integer on the wire, sign-extended. A *payload* is a message's bytes
+//! after its transport has joined the frames and removed its own header bytes.
+
+mod about;
+mod address;
+mod behaviour;
+mod field;
+mod labels;
+mod message;
+mod protocol;
+mod signal;
+mod value;
+
+pub use about::{About, Erratum, Evidence, Undocumented};
+pub(crate) use address::pgn_takes_destination;
+pub use address::{Address, Endpoints, Transport};
+pub use behaviour::{Comparison, Condition, Mode, Recognition, Rule, SignalPath};
+pub use field::{ByteOrder, Field, Part};
+pub use labels::{Enum, Flag, FlagSet, Label};
+pub use message::{Example, Message, Role, Selector, Sender};
+pub use protocol::{Access, Entry, Party, Protocol, Revision, Table, TableKind};
+pub use signal::{Announces, Kind, Number, Sentinel, SentinelKind, Signal, Text, VersionStyle};
+pub use value::{Raw, Value, ValueError};
