@@ -15,7 +15,7 @@ pub(crate) struct Record {
     /// The line in a text file, the object in a binary one, or the frame among arguments. From 1.
     pub line: u64,
     pub time: Option<Time>,
-    /// Index into [`Batch::channels`].
+    /// Index into [`Batch::channels`]. It means nothing for [`Event::Unreadable`].
     pub channel: u8,
     pub event: Event,
 }
@@ -57,7 +57,7 @@ pub(crate) struct Batch {
     pub input: Arc<str>,
     /// Counts up with each input. Times and fragments do not carry over from one to the next.
     pub input_index: usize,
-    /// The names of the channels seen so far.
+    /// The names of the channels seen so far. A format without channels has one, named "".
     pub channels: Arc<[String]>,
     pub records: Vec<Record>,
     stored: Vec<u8>,
@@ -72,5 +72,10 @@ impl Batch {
 
     pub fn bytes(&self, stored: Stored) -> &[u8] {
         &self.stored[stored.range()]
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.records.clear();
+        self.stored.clear();
     }
 }

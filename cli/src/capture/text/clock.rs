@@ -1,0 +1,74 @@
+//! Times and dates as exact nanoseconds. A date without a zone is taken as UTC.
+
+use super::scan::{decimal, split_once};
+
+pub(in crate::capture) const SECOND: i64 = 1_000_000_000;
+pub(super) const DAY: i64 = 86_400 * SECOND;
+
+/// A decimal number times ten to the power `places`. It may have a decimal comma; further digits are cut.
+#[inline]
+pub(super) fn fixed_point(text: &[u8], places: usize) -> Option<i64> {
+    let (sign, text) = text.strip_prefix(b"-").map_or((1, text), |rest| (-1, rest));
+    let (whole, fraction) = match text.iter().position(|c| !c.is_ascii_digit()) {
+        Some(at) if matches!(text[at], b'.' | b',') => (&text[..at], &text[at + 1..]),
+        _ => (text, &[][..]),
+    };
+    let (kept, cut) = fraction.split_at(fraction.len().min(places));
+    if !cut.iter().all(u8::is_ascii_digit) {
+        return None;
+    }
+    let fraction = if kept.is_empty() { 0 } else { decimal::<i64>(kept)? * power_of_ten(places - kept.len()) };
+    Some(sign * decimal::<i64>(whole)?.checked_mul(power_of_ten(places))?.checked_add(fraction)?)
+}
+
+#[inline]
+fn power_of_ten(exponent: usize) -> i64 {
+    10_i64.pow(exponent as u32)
+}
+
+#[inline]
+pub(super) fn seconds(text: &[u8]) -> Option<i64> {
+    fixed_point(text, 9)
+}
+
+/// `hh:mm:ss`, with any fraction.
+pub(super) fn time_of_day(text: &[u8]) -> Option<i64> {
+    let (hour, rest) = split_once(text, b':')?;
+    let (minute, second) = split_once(rest, b':')?;
+    let (hour, minute, second) = (decimal::<i64>(hour)?, decimal::<i64>(minute)?, seconds(second)?);
+    (hour < 24 && minute < 60 && (0..61 * SECOND).contains(&second))
+        .then(|| (hour * 60 + minute) * 60 * SECOND + second)
+}
+
+/// `YYYY-MM-DD`, then `T`, a space or a dash, the time of day, and perhaps `Z` or `+hh:mm`.
+pub(super) fn date_and_time(text: &[u8]) -> Option<i64> {
+    let (date, time) = text.split_at_checked(11)?;
+    if date[4] != b'-' || date[7] != b'-' || !b"Tt -".contains(&date[10]) {
+        return None;
+    }
+    let midnight = midnight(decimal(&date[..4])?, decimal(&date[5..7])?, decimal(&date[8..10])?)?;
+    let (time, zone) = time.split_at(time.iter().position(|c| b"Zz+-".contains(c)).unwrap_or(time.len()));
+    let minutes_east = match *zone {
+        [] | [b'Z' | b'z'] => 0,
+        [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2] | [sign @ (b'+' | b'-'), h1, h2, m1, m2] => {
+            let minutes = decimal::<i64>(&[h1, h2])? * 60 + decimal::<i64>(&[m1, m2])?;
+            if sign == b'-' { -minutes } else { minutes }
+        }
+        _ => return None,
+    };
+    midnight.checked_add(time_of_day(time)? - minutes_east * 60 * SECOND)
+}
+
+/// The start of a day, counted from the Unix epoch.
+pub(in crate::capture) fn midnight(year: u16, month: u16, day: u16) -> Option<i64> {
+    let year = i64::from(year);
+    let is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    let months = [31, 28 + u16::from(is_leap), 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
+    let month = usize::from(month.checked_sub(1)?);
+    if !(1..=*months.get(month)?).contains(&day) {
+        return None;
+    }
+    let leap_days_before = |year: i64| (year - 1) / 4 - (year - 1) / 100 + (year - 1) / 400;
+    let day_of_year = i64::from(months[..month].iter().sum::<u16>() + day - 1);
+    ((year - 1970) * 365 + leap_days_before(year) - leap_days_before(1970) + day_of_year).checked_mul(DAY)
+}
