@@ -1,10 +1,26 @@
 //! The `cellwire` command. Its interface is the command line: see `cellwire --help`.
 
 mod capture;
+mod commands;
+mod output;
+mod terminal;
 
+use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
 /// Runs the command given by the process's arguments.
 pub fn main() -> ExitCode {
-    ExitCode::SUCCESS
+    match commands::run() {
+        Ok(status) => status,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::error(format_args!("{error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    causes.any(|cause| cause.kind() == ErrorKind::BrokenPipe)
 }

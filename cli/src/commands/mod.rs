@@ -1,0 +1,38 @@
+//! The command line. Each command is a module with its `Args` and a `run`.
+
+mod completions;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Decode, validate and diff battery CAN traffic, and export DBC and KCD files
+#[derive(Parser)]
+#[command(name = "cellwire", bin_name = "cellwire", version, max_term_width = 110)]
+#[command(after_help = "Examples:
+  cellwire list
+  cellwire validate capture.log
+  cellwire decode -p sigineer-bms 313#1403FFFEFF6540DD
+
+Exit status: 0 for success, 1 for a fault found by validate, diff or check, 2 if the command could not run.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+pub(crate) fn run() -> Result<ExitCode> {
+    match Cli::parse().command {
+        Command::Completions(args) => completions::run(args),
+    }
+}
+
+/// The exit status of a command that looks for faults.
+fn verdict(found_fault: bool) -> ExitCode {
+    ExitCode::from(u8::from(found_fault))
+}
