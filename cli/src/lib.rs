@@ -8,6 +8,9 @@ mod terminal;
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
 
+#[cfg(fuzzing)]
+pub use capture::fuzzing;
+
 /// Runs the command given by the process's arguments.
 pub fn main() -> ExitCode {
     match commands::run() {

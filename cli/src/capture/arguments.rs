@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 
+use super::content::Content;
 use super::format::Format;
-use super::record::{Event, Time};
-use super::text::{candump, typed};
+use super::record::Time;
+use super::text::{candump, tidy, typed};
 
 /// The arguments of every command that reads traffic.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -38,7 +39,7 @@ pub(super) enum Input {
 pub(super) struct TypedFrame {
     pub time: Option<Time>,
     pub channel: Vec<u8>,
-    pub event: Event,
+    pub content: Content<'static>,
 }
 
 impl Input {
@@ -86,6 +87,7 @@ struct Inputs {
 impl Inputs {
     fn add(&mut self, argument: &OsString) -> Result<()> {
         let (path, text) = (Path::new(argument), argument.to_string_lossy());
+        let frames = text.lines().map(tidy::text).collect::<Vec<_>>().join("\n");
         if text == "-" {
             return self.add_input(Input::Stdin);
         }
@@ -101,7 +103,7 @@ impl Inputs {
                 }
                 self.add_input(Input::File(path.to_owned()))
             }
-            Err(_) if self.seems_frames(&text) => text.lines().try_for_each(|line| self.add_line(line)),
+            Err(_) if self.seems_frames(&frames) => frames.lines().try_for_each(|line| self.add_line(line)),
             Err(error) if error.kind() == ErrorKind::NotFound && text.contains(['.', '/', '\\']) => {
                 bail!("there is no file `{}`", text.escape_debug().to_string().replace(r"\\", r"\"))
             }
@@ -163,9 +165,10 @@ impl Inputs {
     fn end_frame(&mut self) -> Result<()> {
         let text = std::mem::take(&mut self.open_frame);
         if !text.is_empty() {
-            let event = typed::frame(text.as_bytes())
-                .map_err(|cause| anyhow!("`{}` seems to be a mistyped frame: {cause}", text.escape_debug()))?;
-            self.add_frame(TypedFrame { time: None, channel: Vec::new(), event });
+            let content = typed::frame(text.as_bytes()).map_err(|cause| {
+                anyhow!("`{}` seems to be a mistyped frame: {cause}", text.escape_debug())
+            })?;
+            self.add_frame(TypedFrame { time: None, channel: Vec::new(), content });
         }
         Ok(())
     }

@@ -51,6 +51,14 @@ pub(super) fn not_read(kind: &str) -> Error {
     refusal(&format!("it seems to be {kind}"))
 }
 
+/// `detail` is empty, or starts with its own punctuation.
+pub(super) fn not_as_forced(format: Format, detail: &str) -> Error {
+    anyhow!(
+        "it is not in the format {}{detail}\nLeave out --input-format to have it recognised",
+        format.title()
+    )
+}
+
 /// Names a binary file that people mistake for a capture that we read.
 pub(super) fn foreign_by_magic(head: &[u8]) -> Option<&'static str> {
     const MDF: &str = "an MDF (MF4) file; convert it to ASC or BLF first";
@@ -67,6 +75,8 @@ pub(super) fn foreign_by_magic(head: &[u8]) -> Option<&'static str> {
         (0, b"\x1F\x8B", "gzipped twice; unpack it first"),
         (257, b"ustar", "a tar archive; unpack it first"),
         (0, b"SQLite format 3", "an SQLite database; export it as ASC or a candump log"),
+        (0, b"\x89PNG", "a picture"),
+        (0, b"\xFF\xD8\xFF", "a picture"),
         (0, b"%PDF", "a PDF document"),
         (0, b"{\\rtf", "rich text (RTF); save it as plain text"),
         (0, b"\xFF\xFE\0\0", "UTF-32 text; save it as UTF-8"),
@@ -91,7 +101,7 @@ pub(super) fn foreign_by_line(line: &[u8]) -> Option<&'static str> {
         (b"***BUSMASTER", "a BUSMASTER log; convert it to ASC first"),
         (b"!PDGY", "an iKonvert log; convert it with canboat first"),
         (b"$PCDIN", "a SeaSmart log; convert it with canboat first"),
-        (b";$FILEVERSION=", "a PEAK TRC file newer than version 2.1; save it as 2.1"),
+        (b"$MXPGN", "a MiniPlex log; convert it with canboat first"),
     ];
     let is_decoded = line.starts_with(b"20") && memmem::find(line, b":  ").is_some() && line.contains(&b'=');
     let known = STARTS.iter().find(|(start, _)| line.starts_with(start)).map(|&(_, kind)| kind);

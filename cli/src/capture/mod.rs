@@ -4,14 +4,25 @@
 //! [`stream`] carries the batches to the command's thread.
 
 mod arguments;
+mod binary;
+#[cfg(any(test, fuzzing))]
+mod checks;
+mod content;
 mod format;
+#[cfg(fuzzing)]
+pub mod fuzzing;
+mod log_writer;
 mod read;
 mod record;
 mod sink;
 mod source;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub(crate) use arguments::InputArgs;
-pub(crate) use record::{Batch, Event, Record, Time};
+pub(crate) use content::Id;
+pub(crate) use log_writer::LogWriter;
+pub(crate) use record::{Batch, Event, Record, Time, Undecoded};
 pub(crate) use stream::{Capture, Poll};

@@ -10,7 +10,7 @@ use super::arguments::Input;
 use super::format::{self, Format};
 use super::sink::Sink;
 use super::source::Source;
-use super::text;
+use super::{binary, text};
 
 pub(super) fn read_inputs(
     inputs: &[Input],
@@ -34,7 +34,7 @@ fn read_input(input: &Input, format: Option<Format>, count: &AtomicU64, sink: &m
         Input::File(path) => read_stream(Counted { inner: File::open(path)?, count }, format, sink),
         Input::Frames(frames) => (1..).zip(frames).try_for_each(|(number, frame)| {
             let channel = sink.channel(&frame.channel)?;
-            sink.push(number, frame.time, channel, frame.event)
+            sink.push(number, frame.time, channel, frame.content.clone())
         }),
     }
 }
@@ -42,12 +42,18 @@ fn read_input(input: &Input, format: Option<Format>, count: &AtomicU64, sink: &m
 pub(super) fn read_stream(reader: impl Read, format: Option<Format>, sink: &mut Sink) -> Result<()> {
     let mut source = Source::open(reader, sink)?;
     let head = source.available();
-    if format.is_none()
-        && let Some(kind) = format::foreign_by_magic(head)
-    {
+    if let Some(kind) = format::foreign_by_magic(head) {
         return Err(format::not_read(kind));
     }
-    text::read(&mut source, format, sink)
+    let shown = binary::format_of(head);
+    match (format, shown) {
+        (None | Some(Format::Blf), Some(Format::Blf)) => binary::read_blf(&mut source, sink),
+        (None | Some(Format::Pcap), Some(Format::Pcap)) => binary::read_pcap(&mut source, sink),
+        (Some(forced), Some(_)) | (Some(forced @ (Format::Blf | Format::Pcap)), None) => {
+            Err(format::not_as_forced(forced, ""))
+        }
+        (_, _) => text::read(&mut source, format, sink),
+    }
 }
 
 /// Counts bytes for the progress bar.

@@ -5,9 +5,19 @@ use std::sync::Arc;
 
 use cellwire_spec::Frame;
 
+use super::content::Id;
+
 /// Nanoseconds since the Unix epoch, or since the capture's own zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Time(pub i64);
+
+impl Time {
+    /// Up to the year 2116, so that the difference of any two times fits.
+    #[inline]
+    pub(super) fn checked(nanoseconds: impl TryInto<i64>) -> Option<Self> {
+        nanoseconds.try_into().ok().filter(|time| time.unsigned_abs() < 1 << 62).map(Self)
+    }
+}
 
 /// One line or object of a capture.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,6 +47,13 @@ pub(crate) enum Event {
     },
 }
 
+/// The whole of a frame that its record only counts.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Undecoded {
+    Remote { id: Id, length: u8 },
+    Fd { id: Id, flags: u8, data: Vec<u8> },
+}
+
 /// Bytes kept in the batch, so that a record stays small and `Copy`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stored {
@@ -60,6 +77,8 @@ pub(crate) struct Batch {
     /// The names of the channels seen so far. A format without channels has one, named "".
     pub channels: Arc<[String]>,
     pub records: Vec<Record>,
+    /// One for each [`Event::Remote`] and [`Event::Fd`] among the records, in order.
+    pub undecoded: Vec<Undecoded>,
     stored: Vec<u8>,
 }
 
@@ -76,6 +95,7 @@ impl Batch {
 
     pub(super) fn clear(&mut self) {
         self.records.clear();
+        self.undecoded.clear();
         self.stored.clear();
     }
 }

@@ -2,10 +2,11 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::record::{Batch, Event, Record, Time};
+use super::content::Content;
+use super::record::{Batch, Event, Record, Time, Undecoded};
 
 const BATCH_RECORDS: usize = 4096;
-pub(super) const MAX_CHANNELS: usize = 256;
+const MAX_CHANNELS: usize = 256;
 
 /// Takes a full batch and returns one to fill next.
 type Deliver<'a> = &'a mut dyn FnMut(Batch) -> Result<Batch>;
@@ -16,11 +17,18 @@ pub(super) struct Sink<'a> {
     wanted_channel: Option<String>,
     /// Every channel met, with its index in [`Batch::channels`] if it is wanted.
     seen_channels: Vec<(Vec<u8>, Option<u8>)>,
+    last_numbered: Option<(u32, Option<u8>)>,
 }
 
 impl<'a> Sink<'a> {
     pub fn new(wanted_channel: Option<String>, deliver: Deliver<'a>) -> Self {
-        Self { deliver, batch: Batch::default(), wanted_channel, seen_channels: Vec::new() }
+        Self {
+            deliver,
+            batch: Batch::default(),
+            wanted_channel,
+            seen_channels: Vec::new(),
+            last_numbered: None,
+        }
     }
 
     pub fn start_input(&mut self, index: usize, name: &str) {
@@ -35,6 +43,19 @@ impl<'a> Sink<'a> {
         match self.seen_channels.iter().find(|(seen, _)| seen.len() == name.len() && seen.iter().eq(name)) {
             Some(&(_, index)) => Ok(index),
             None => self.add_channel(name),
+        }
+    }
+
+    /// The same for a channel that has a number instead of a name.
+    #[inline]
+    pub fn numbered_channel(&mut self, number: u32) -> Result<Option<u8>> {
+        match self.last_numbered {
+            Some((last, index)) if last == number => Ok(index),
+            _ => {
+                let index = self.channel(itoa::Buffer::new().format(number).as_bytes())?;
+                self.last_numbered = Some((number, index));
+                Ok(index)
+            }
         }
     }
 
@@ -55,32 +76,39 @@ impl<'a> Sink<'a> {
     }
 
     #[inline]
-    pub fn push(&mut self, line: u64, time: Option<Time>, channel: Option<u8>, event: Event) -> Result<()> {
-        if let Some(channel) = channel {
-            self.batch.records.push(Record { line, time, channel, event });
-        }
-        if self.batch.records.len() >= BATCH_RECORDS { self.flush() } else { Ok(()) }
-    }
-
-    pub fn push_assembled(
+    pub fn push(
         &mut self,
         line: u64,
         time: Option<Time>,
         channel: Option<u8>,
-        id: u32,
-        payload: &[u8],
+        content: Content,
     ) -> Result<()> {
-        if channel.is_none() {
-            return Ok(());
-        }
-        let payload = self.batch.store(payload);
-        self.push(line, time, channel, Event::Assembled { id, payload })
+        let Some(channel) = channel else { return Ok(()) };
+        let event = match content {
+            Content::Data(frame) => Event::Data(frame),
+            Content::Assembled { id, payload } => Event::Assembled { id, payload: self.batch.store(payload) },
+            Content::Undecoded(frame) => self.keep_undecoded(frame),
+            Content::BusError => Event::BusError,
+        };
+        self.push_record(Record { line, time, channel, event })
+    }
+
+    fn keep_undecoded(&mut self, frame: Undecoded) -> Event {
+        let event = if matches!(frame, Undecoded::Remote { .. }) { Event::Remote } else { Event::Fd };
+        self.batch.undecoded.push(frame);
+        event
     }
 
     #[cold]
     pub fn push_unreadable(&mut self, line: u64, cause: &str) -> Result<()> {
         let cause = self.batch.store(cause.as_bytes());
-        self.push(line, None, Some(0), Event::Unreadable { cause })
+        self.push_record(Record { line, time: None, channel: 0, event: Event::Unreadable { cause } })
+    }
+
+    #[inline]
+    pub fn push_record(&mut self, record: Record) -> Result<()> {
+        self.batch.records.push(record);
+        if self.batch.records.len() >= BATCH_RECORDS { self.flush() } else { Ok(()) }
     }
 
     /// Hands over what has been gathered.
@@ -102,7 +130,8 @@ impl<'a> Sink<'a> {
         if !self.batch.channels.is_empty() || self.seen_channels.is_empty() {
             return Ok(());
         }
-        let names = self.seen_channels.iter().map(|(name, _)| printable(name)).filter(|name| !name.is_empty());
+        let names =
+            self.seen_channels.iter().map(|(name, _)| printable(name)).filter(|name| !name.is_empty());
         match names.collect::<Vec<_>>().join(", ").as_str() {
             "" => bail!("the input does not name its channels; leave out --channel"),
             names => bail!("the input has no channel `{wanted}`; it has {names}"),

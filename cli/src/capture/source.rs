@@ -48,7 +48,16 @@ impl<'a> Source<'a> {
     }
 
     fn new(reader: Box<dyn Read + 'a>, is_gzip: bool) -> Self {
-        Self { reader, buffer: Vec::new(), start: 0, end: 0, offset: 0, is_gzip, has_ended: false, damage: None }
+        Self {
+            reader,
+            buffer: vec![0; READ_SIZE],
+            start: 0,
+            end: 0,
+            offset: 0,
+            is_gzip,
+            has_ended: false,
+            damage: None,
+        }
     }
 
     fn into_reader(self) -> Box<dyn Read + 'a> {
@@ -99,7 +108,9 @@ impl<'a> Source<'a> {
                     self.has_ended = true;
                     self.damage = Some(match error.kind() {
                         ErrorKind::UnexpectedEof => "the gzip file is cut off here".into(),
-                        _ => format!("the gzip file is damaged ({error}), so earlier frames may be wrong too"),
+                        _ => {
+                            format!("the gzip file is damaged ({error}), so earlier frames may be wrong too")
+                        }
                     });
                 }
                 Err(error) => return Err(error.into()),

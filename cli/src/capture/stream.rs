@@ -64,7 +64,8 @@ impl Capture {
             };
             read_inputs(&inputs, format, &counter, &mut Sink::new(channel, &mut deliver))
         };
-        let reader = thread::Builder::new().name("capture".into()).spawn(read).context("cannot start reading")?;
+        let reader =
+            thread::Builder::new().name("capture".into()).spawn(read).context("cannot start reading")?;
         Ok(Self {
             batches,
             spares,

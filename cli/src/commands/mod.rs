@@ -1,6 +1,7 @@
 //! The command line. Each command is a module with its `Args` and a `run`.
 
 mod completions;
+mod convert;
 
 use std::process::ExitCode;
 
@@ -23,11 +24,13 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Convert(convert::Args),
     Completions(completions::Args),
 }
 
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
+        Command::Convert(args) => convert::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

@@ -8,11 +8,12 @@
 
 use super::clock::{date_and_time, seconds};
 use super::scan::{
-    BAD_LENGTH, BAD_TIME, TOO_MANY_BYTES, Words, after, decimal, hex_byte, is, is_direction, split_once,
+    BAD_LENGTH, BAD_TIME, TRAILING_TEXT, Words, after, data_byte, decimal, is, is_direction, split_once,
 };
-use super::{Cause, Line, LineParser, Parsed, check_not_cut, entry, typed};
+use super::{Line, LineParser, MAYBE_CUT, Parsed, check_not_cut, entry, typed};
 use crate::capture::arguments::TypedFrame;
-use crate::capture::record::{Event, Time};
+use crate::capture::content::{Cause, Content, fd_flags};
+use crate::capture::record::Time;
 
 const NOT_A_FRAME: Cause = "the line is not a frame in any of candump's forms";
 const MAX_CHANNEL_NAME: usize = 64;
@@ -28,7 +29,7 @@ struct Fields<'a> {
     stamp: &'a [u8],
     time: Option<i64>,
     channel: &'a [u8],
-    event: Event,
+    content: Content<'static>,
 }
 
 impl LineParser for Candump {
@@ -40,7 +41,7 @@ impl LineParser for Candump {
             }
             other => other?,
         };
-        entry(self.clock.time_of(&fields).map(Time), fields.channel, fields.event)
+        entry(self.clock.time_of(&fields), fields.channel, fields.content)
     }
 
     fn preview(&mut self, text: &[u8]) {
@@ -56,8 +57,9 @@ impl LineParser for Candump {
 
 /// Reads a line that was pasted as an argument.
 pub(in crate::capture) fn single_line(text: &[u8]) -> Option<TypedFrame> {
-    let Fields { time, channel, event, .. } = fields(Line { text: text.trim_ascii(), is_ended: true }).ok()?;
-    Some(TypedFrame { time: time.map(Time), channel: channel.to_vec(), event })
+    let Fields { time, channel, content, .. } =
+        fields(Line { text: text.trim_ascii(), is_ended: true }).ok()?;
+    Some(TypedFrame { time: time.and_then(Time::checked), channel: channel.to_vec(), content })
 }
 
 /// `candump -td` prints the gap since the last frame, and `-tz` the time since the first, in the same
@@ -112,11 +114,11 @@ fn fields(line: Line<'_>) -> Result<Fields<'_>, Cause> {
         }
         None => (&[][..], None, line.text),
     };
-    let (channel, event) = channel_and_event(Words(rest), line)?;
-    Ok(Fields { stamp, time, channel, event })
+    let (channel, content) = channel_and_content(Words(rest), line)?;
+    Ok(Fields { stamp, time, channel, content })
 }
 
-fn channel_and_event<'a>(mut words: Words<'a>, line: Line) -> Result<(&'a [u8], Event), Cause> {
+fn channel_and_content<'a>(mut words: Words<'a>, line: Line) -> Result<(&'a [u8], Content<'static>), Cause> {
     let all = words;
     if all.is_done() {
         return Err(NOT_A_FRAME);
@@ -126,60 +128,69 @@ fn channel_and_event<'a>(mut words: Words<'a>, line: Line) -> Result<(&'a [u8], 
         return Ok((b"", logged(all, line)?));
     }
     if words.peek().starts_with(b"[") {
-        return Ok((b"", on_screen(all)?));
+        return Ok((b"", on_screen(all, 0, line)?));
     }
     if typed::is_keyed(all.rest()) || after(first, "0x").is_some() {
-        let text = split_once(all.rest(), b'#').map_or(all.rest(), |(frame, _comment)| frame);
-        let event = typed::frame(text)?;
-        return Ok((b"", if typed::is_keyed(text) { event } else { check_not_cut(event, line)? }));
+        return Ok((b"", as_in_a_guide(all.rest(), line)?));
     }
     if first.len() > MAX_CHANNEL_NAME || first.iter().any(|c| c.is_ascii_control() || b"()".contains(c)) {
         return Err(NOT_A_FRAME);
     }
+    let mut flags = 0;
     if is_direction(words.peek()) {
         // With `-x`: the direction and two CAN FD flags.
-        words.nth(2);
+        words.word();
+        flags = fd_flags(is(words.word(), "B"), is(words.word(), "E"));
     }
-    let event = if words.peek().contains(&b'#') { logged(words, line) } else { on_screen(words) };
-    Ok((first, event?))
+    let content =
+        if words.peek().contains(&b'#') { logged(words, line) } else { on_screen(words, flags, line) };
+    Ok((first, content?))
+}
+
+fn as_in_a_guide(text: &[u8], line: Line) -> Result<Content<'static>, Cause> {
+    let text = split_once(text, b'#').map_or(text, |(frame, _comment)| frame);
+    let content = typed::frame(text)?;
+    match text {
+        _ if typed::is_keyed(text) => Ok(content),
+        [.., b'x' | b'X', _] if !line.is_ended => Err(MAYBE_CUT),
+        _ => check_not_cut(content, line),
+    }
 }
 
 /// `313#14FA`, perhaps with the direction after it.
-fn logged(mut words: Words, line: Line) -> Result<Event, Cause> {
-    let event = typed::compact(words.word())?;
+fn logged(mut words: Words, line: Line) -> Result<Content<'static>, Cause> {
+    let content = typed::compact(words.word())?;
     if words.rest().is_empty() {
-        return check_not_cut(event, line);
+        return check_not_cut(content, line);
     }
     if is(words.peek(), "R") || is(words.peek(), "T") {
         words.word();
     }
-    if words.is_done() { Ok(event) } else { Err("there is unexpected text after the frame") }
+    if words.is_done() { Ok(content) } else { Err(TRAILING_TEXT) }
 }
 
 /// `313 [2] 14 FA`, perhaps with the ASCII column after it.
-fn on_screen(mut words: Words) -> Result<Event, Cause> {
+fn on_screen(mut words: Words, fd_flags: u8, line: Line) -> Result<Content<'static>, Cause> {
     let id = words.word();
     let [b'[', digits @ .., b']'] = words.word() else { return Err(NOT_A_FRAME) };
-    let id = after(id, "<0x").and_then(|id| id.strip_suffix(b">")).unwrap_or(id);
-    let (id, extended) = typed::socketcan_id(id)?;
+    let id = typed::socketcan_id(after(id, "<0x").and_then(|id| id.strip_suffix(b">")).unwrap_or(id))?;
     if typed::is_error_id(id) {
-        return Ok(Event::BusError);
+        return Ok(Content::BusError);
     }
-    let length = match digits {
-        [_, _] if decimal::<u8>(digits).is_some() => return Ok(Event::Fd),
-        _ => decimal(digits).filter(|&length| length <= 8).ok_or(BAD_LENGTH)?,
+    let is_fd = digits.len() == 2;
+    let length = decimal(digits).filter(|&length| length <= 8 || is_fd).ok_or(BAD_LENGTH)?;
+    let content = match words.peek() {
+        word if is(word, "remote") => return Content::remote(id, length),
+        word if word.contains(&b'`') => {
+            return Err("candump -S prints the bytes in reverse; capture without it");
+        }
+        // `remote request` may have followed.
+        [] if length == 0 && !line.is_ended => return Err(MAYBE_CUT),
+        _ if is_fd => Content::fd(id, fd_flags, words.bytes(length, data_byte)?)?,
+        _ => words.hex_bytes(length)?.into_content(id)?,
     };
-    if is(words.peek(), "remote") {
-        return Ok(Event::Remote);
+    if !words.peek().starts_with(b"'") {
+        words.expect_end()?;
     }
-    if words.peek().contains(&b'`') {
-        return Err("candump -S prints the bytes in reverse; capture without it");
-    }
-    let payload = words.hex_bytes(length)?;
-    match words.peek() {
-        _ if words.is_done() => payload.into_event(id, extended),
-        [b'\'', ..] => payload.into_event(id, extended),
-        word if hex_byte(word).is_some() => Err(TOO_MANY_BYTES),
-        _ => Err("there is unexpected text after the frame"),
-    }
+    Ok(content)
 }

@@ -7,7 +7,8 @@ use cellwire_spec::Frame;
 
 use super::clock::SECOND;
 use super::scan::decimal;
-use crate::capture::record::{Event, Time};
+use super::typed::is_keyed;
+use crate::capture::record::{Event, Record, Time};
 use crate::capture::sink::Sink;
 
 /// Covers the longest line that this path takes.
@@ -44,7 +45,14 @@ impl LogLines {
                 }
             };
             *line += 1;
-            sink.push(*line, Some(time), channel, Event::Data(frame))?;
+            if let Some(channel) = channel {
+                sink.push_record(Record {
+                    line: *line,
+                    time: Some(time),
+                    channel,
+                    event: Event::Data(frame),
+                })?;
+            }
             rest = &rest[len..];
         }
         Ok(text.len() - rest.len())
@@ -77,7 +85,9 @@ impl LogLines {
         let data = (u64::from(high) << 32 | u64::from(low)).to_le_bytes();
         let (frame, at) = match (low_digits, high_digits) {
             (8, 8) => (Frame::new(id, extended, &data)?, at + 16),
-            (8, digits) if digits % 2 == 0 => (Frame::new(id, extended, &data[..4 + digits / 2])?, at + 8 + digits),
+            (8, digits) if digits % 2 == 0 => {
+                (Frame::new(id, extended, &data[..4 + digits / 2])?, at + 8 + digits)
+            }
             (digits @ (0 | 2 | 4 | 6), _) => (Frame::new(id, extended, &data[..digits / 2])?, at + digits),
             _ => return None,
         };
@@ -99,7 +109,7 @@ impl LogLines {
         if matches!(digits, [b'0', _, _]) {
             return None;
         }
-        self.whole_seconds = (decimal::<i64>(digits)? + 1).checked_mul(SECOND)? - SECOND;
+        self.whole_seconds = Time::checked((decimal::<i64>(digits)? + 1).checked_mul(SECOND)?)?.0 - SECOND;
         self.seconds_text = Remembered::new(&line[..=dot]);
         Some(())
     }
@@ -108,7 +118,7 @@ impl LogLines {
         let name = text.get(..16)?.strip_prefix(b") ")?;
         let name = &name[..name.iter().position(|&c| c == b' ')?];
         let is_plain = name.iter().all(|c| c.is_ascii_alphanumeric() || b"_-.".contains(c));
-        if !is_plain || matches!(name, [] | [b'0', b'x' | b'X', ..]) {
+        if !is_plain || matches!(name, [] | [b'0', b'x' | b'X', ..]) || is_keyed(name) {
             return None;
         }
         self.channel_text = Remembered::new(&text[..name.len() + 3]);

@@ -17,7 +17,8 @@ pub(super) fn fixed_point(text: &[u8], places: usize) -> Option<i64> {
     if !cut.iter().all(u8::is_ascii_digit) {
         return None;
     }
-    let fraction = if kept.is_empty() { 0 } else { decimal::<i64>(kept)? * power_of_ten(places - kept.len()) };
+    let fraction =
+        if kept.is_empty() { 0 } else { decimal::<i64>(kept)? * power_of_ten(places - kept.len()) };
     Some(sign * decimal::<i64>(whole)?.checked_mul(power_of_ten(places))?.checked_add(fraction)?)
 }
 
@@ -31,6 +32,22 @@ pub(super) fn seconds(text: &[u8]) -> Option<i64> {
     fixed_point(text, 9)
 }
 
+/// Counts the days for a format that gives only the time of day, so that times run on past midnight.
+#[derive(Default)]
+pub(super) struct Days {
+    previous: Option<i64>,
+}
+
+impl Days {
+    pub fn place(&mut self, time_of_day: i64) -> i64 {
+        let previous = self.previous.unwrap_or(time_of_day);
+        let step = (time_of_day - previous.rem_euclid(DAY)).rem_euclid(DAY);
+        // Lines that are out of order are so by moments, while a pause can last most of a day.
+        let step = if step > DAY - 3600 * SECOND { step - DAY } else { step };
+        *self.previous.insert(previous.saturating_add(step))
+    }
+}
+
 /// `hh:mm:ss`, with any fraction.
 pub(super) fn time_of_day(text: &[u8]) -> Option<i64> {
     let (hour, rest) = split_once(text, b':')?;
@@ -40,10 +57,10 @@ pub(super) fn time_of_day(text: &[u8]) -> Option<i64> {
         .then(|| (hour * 60 + minute) * 60 * SECOND + second)
 }
 
-/// `YYYY-MM-DD`, then `T`, a space or a dash, the time of day, and perhaps `Z` or `+hh:mm`.
+/// `YYYY-MM-DD`, then `T`, `Z`, a space or a dash, the time of day, and perhaps `Z` or `+hh:mm`.
 pub(super) fn date_and_time(text: &[u8]) -> Option<i64> {
     let (date, time) = text.split_at_checked(11)?;
-    if date[4] != b'-' || date[7] != b'-' || !b"Tt -".contains(&date[10]) {
+    if date[4] != b'-' || date[7] != b'-' || !b"TtZz -".contains(&date[10]) {
         return None;
     }
     let midnight = midnight(decimal(&date[..4])?, decimal(&date[5..7])?, decimal(&date[8..10])?)?;

@@ -1,19 +1,16 @@
 //! Splits text into lines and feeds them to the parser of its format.
 
-use std::borrow::Cow;
-
 use anyhow::{Result, bail};
-use encoding_rs::WINDOWS_1252;
 use memchr::memchr2;
 
 use super::candump_log::LogLines;
 use super::recognise::{Preamble, is_comment, looks_like_data};
-use super::{Content, Line, LineParser};
+use super::{Line, LineParser, MAYBE_CUT, tidy};
 use crate::capture::format::{Format, refusal};
 use crate::capture::sink::Sink;
 use crate::capture::source::Source;
 
-pub(in crate::capture) const MAX_LINE_BYTES: usize = 64 * 1024;
+const MAX_LINE_BYTES: usize = 64 * 1024;
 const TOO_LONG: &str = "the line is longer than the limit of 64 KiB";
 
 pub(in crate::capture) fn read(source: &mut Source, format: Option<Format>, sink: &mut Sink) -> Result<()> {
@@ -100,7 +97,7 @@ impl Lines {
             return sink.push_unreadable(self.number, TOO_LONG);
         }
         self.number += 1;
-        let tidied = tidy(raw);
+        let tidied = tidy::line(raw);
         let line = Line { text: tidied.trim_ascii(), is_ended: has_line_end };
         if line.text.is_empty() {
             return Ok(());
@@ -109,24 +106,24 @@ impl Lines {
             self.recognise(line, ahead, sink)?;
         }
         let Some((format, parser)) = &mut self.parser else { return Ok(()) };
-        match parser.parse(line) {
+        if is_comment(line.text, Some(*format)) && !parser.is_header(line.text) {
+            return Ok(());
+        }
+        let cause = match parser.parse(line) {
             Ok(Some(entry)) => {
                 self.has_frames = true;
                 let channel = sink.channel(entry.channel)?;
-                match entry.content {
-                    Content::Event(event) => sink.push(self.number, entry.time, channel, event),
-                    Content::Assembled { id, payload } => {
-                        sink.push_assembled(self.number, entry.time, channel, id, payload)
-                    }
-                }
+                return sink.push(self.number, entry.time, channel, entry.content);
             }
-            Ok(None) => Ok(()),
-            Err(_) if is_comment(line.text, Some(*format)) => Ok(()),
-            // A title below the header.
-            Err(_) if !self.has_frames && has_line_end && !looks_like_data(line.text) => Ok(()),
-            Err(cause) if has_line_end || cause == super::MAYBE_CUT => sink.push_unreadable(self.number, cause),
-            Err(cause) => sink.push_unreadable(self.number, &format!("the last line seems cut off: {cause}")),
+            Ok(None) => return Ok(()),
+            Err(cause) => cause,
+        };
+        if !has_line_end && cause != MAYBE_CUT {
+            return sink.push_unreadable(self.number, &format!("the last line seems cut off: {cause}"));
         }
+        let is_title =
+            !self.has_frames && has_line_end && !parser.is_header(line.text) && !looks_like_data(line.text);
+        if is_title { Ok(()) } else { sink.push_unreadable(self.number, cause) }
     }
 
     #[cold]
@@ -138,36 +135,4 @@ impl Lines {
         }
         Ok(())
     }
-}
-
-/// Removes what editors, web pages and terminals add: byte-order marks, odd spaces and dashes, colours.
-#[inline]
-fn tidy(line: &[u8]) -> Cow<'_, [u8]> {
-    let is_plain = line.iter().fold(true, |plain, &c| plain & matches!(c, b' '..=b'~' | b'\t'));
-    if is_plain { Cow::Borrowed(line) } else { Cow::Owned(tidy_unusual(line).into_bytes()) }
-}
-
-#[cold]
-fn tidy_unusual(line: &[u8]) -> String {
-    let text = str::from_utf8(line).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from);
-    let mut tidied = String::with_capacity(text.len());
-    let mut rest = text.chars();
-    while let Some(c) = rest.next() {
-        match c {
-            '\x1B' => match after_colour(rest.as_str()) {
-                Some(after) => rest = after.chars(),
-                None => tidied.push(c),
-            },
-            '\u{FEFF}' | '\u{200B}' | '\x1A' => {}
-            '\u{2010}'..='\u{2014}' | '\u{2212}' => tidied.push('-'),
-            '\u{2018}' | '\u{2019}' => tidied.push('\''),
-            c if c.is_whitespace() && c != '\t' => tidied.push(' '),
-            c => tidied.push(c),
-        }
-    }
-    tidied
-}
-
-fn after_colour(text: &str) -> Option<&str> {
-    text.strip_prefix('[')?.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m')
 }

@@ -2,19 +2,37 @@
 
 use anyhow::{Error, Result};
 
+use super::asc::Asc;
+use super::canboat::Canboat;
 use super::candump::Candump;
+use super::csv::{Csv, PythonCan, Savvycan};
 use super::scan::hex_byte;
+use super::trc::{self, Trc};
+use super::yacht_devices::YachtDevices;
 use super::{Line, LineParser};
-use crate::capture::format::{Format, foreign_by_line, not_read, refusal};
+use crate::capture::format::{Format, foreign_by_line, not_as_forced, not_read, refusal};
 use crate::capture::sink::Sink;
 
 /// How many lines that are neither blank nor comments may come before the first that we know.
 const MAX_TITLE_LINES: usize = 200;
+/// How much of a line a refusal shows.
+const QUOTED_CHARS: usize = 80;
 
-const TEXT_FORMATS: [Format; 1] = [Format::Candump];
+type Parser = Box<dyn LineParser>;
 
-fn parser_for(_format: Format) -> Box<dyn LineParser> {
-    Box::new(Candump::default())
+/// candump is last because it takes any word for the name of a channel.
+const PARSERS: [(Format, fn() -> Parser); 7] = [
+    (Format::Asc, new::<Asc>),
+    (Format::Trc, new::<Trc>),
+    (Format::Savvycan, new::<Csv<Savvycan>>),
+    (Format::PythonCan, new::<Csv<PythonCan>>),
+    (Format::Canboat, new::<Canboat>),
+    (Format::YachtDevices, new::<YachtDevices>),
+    (Format::Candump, new::<Candump>),
+];
+
+fn new<P: LineParser + Default + 'static>() -> Parser {
+    Box::new(P::default())
 }
 
 /// The lines above the first that shows the format.
@@ -29,19 +47,34 @@ impl Preamble {
     }
 
     /// Returns the parser for this line and the rest, if this line shows which.
-    pub fn add(&mut self, number: u64, line: Line, sink: &mut Sink) -> Result<Option<(Format, Box<dyn LineParser>)>> {
-        let mut candidates = TEXT_FORMATS.into_iter().filter(|&f| self.forced.is_none_or(|forced| forced == f));
-        let Some(format) = candidates.find(|&format| shows(format, line.text)) else {
-            if !is_comment(line.text, None) {
-                self.titles.push((number, line.text.to_vec()));
-            }
-            return if self.titles.len() > MAX_TITLE_LINES { Err(self.refusal()) } else { Ok(None) };
+    pub fn add(&mut self, number: u64, line: Line, sink: &mut Sink) -> Result<Option<(Format, Parser)>> {
+        if trc::is_too_new(line.text) {
+            return Err(not_read("a PEAK TRC file newer than version 2.1; save it as 2.1"));
+        }
+        let Some((format, new)) = self.candidates().find(|&(format, new)| shows(format, new(), line.text))
+        else {
+            self.keep_title(number, line.text)?;
+            return Ok(None);
         };
         for (number, text) in self.titles.drain(..).filter(|(_, text)| looks_like_data(text)) {
-            let cause = parser_for(format).parse(Line { text: &text, is_ended: true }).err();
-            sink.push_unreadable(number, cause.unwrap_or("the line is not a frame"))?;
+            if let Some(cause) = cause(new(), &text) {
+                sink.push_unreadable(number, cause)?;
+            }
         }
-        Ok(Some((format, parser_for(format))))
+        Ok(Some((format, new())))
+    }
+
+    fn candidates(&self) -> impl Iterator<Item = (Format, fn() -> Parser)> {
+        PARSERS.into_iter().filter(|&(format, _)| self.forced.is_none_or(|forced| forced == format))
+    }
+
+    fn keep_title(&mut self, number: u64, text: &[u8]) -> Result<()> {
+        // Someone who names the format may have any amount of prose above the frames.
+        let is_spare = self.forced.is_some() && !self.titles.is_empty() && !looks_like_data(text);
+        if !is_spare && !is_comment(text, None) {
+            self.titles.push((number, text.to_vec()));
+        }
+        if self.titles.len() > MAX_TITLE_LINES { Err(self.refusal()) } else { Ok(()) }
     }
 
     /// Ends a text in which no line showed a format. That is fine if it had nothing to say.
@@ -50,15 +83,38 @@ impl Preamble {
     }
 
     fn refusal(&self) -> Error {
-        match self.titles.iter().find_map(|(_, text)| foreign_by_line(text)) {
-            Some(kind) => not_read(kind),
-            None => refusal("it is in no format that cellwire reads"),
+        if let Some(kind) = self.titles.iter().find_map(|(_, text)| foreign_by_line(text)) {
+            return not_read(kind);
+        }
+        if self.titles.iter().any(|(_, text)| text.contains(&0)) {
+            return refusal("it is a binary file of an unknown kind");
+        }
+        let example = self.titles.iter().find(|(_, text)| looks_like_data(text)).or(self.titles.first());
+        let detail = example.map(|(number, text)| self.describe(*number, text)).unwrap_or_default();
+        match self.forced {
+            Some(format) => not_as_forced(format, &detail),
+            None => refusal(&format!("it is in no format that cellwire reads{detail}")),
+        }
+    }
+
+    fn describe(&self, number: u64, text: &[u8]) -> String {
+        let quoted = String::from_utf8_lossy(text).replace(|c: char| c.is_control(), " ");
+        let quoted: String = quoted.chars().take(QUOTED_CHARS).collect();
+        let is_meant_as_frame = self.forced.is_some() || text.contains(&b'#') || text.starts_with(b"0x");
+        let cause = self.candidates().last().and_then(|(_, new)| cause(new(), text));
+        match cause.filter(|_| is_meant_as_frame) {
+            Some(cause) => format!("; line {number} is `{quoted}`: {cause}"),
+            None => format!("; line {number} is `{quoted}`"),
         }
     }
 }
 
-fn shows(format: Format, text: &[u8]) -> bool {
-    matches!(parser_for(format).parse(Line { text, is_ended: true }), Ok(Some(_)))
+fn shows(format: Format, mut parser: Parser, text: &[u8]) -> bool {
+    parser.is_header(text) || (!is_comment(text, Some(format)) && parser.is_frame(text))
+}
+
+fn cause(mut parser: Parser, text: &[u8]) -> Option<&'static str> {
+    parser.parse(Line { text, is_ended: true }).err()
 }
 
 /// Also true of a spreadsheet's empty row.
@@ -80,7 +136,7 @@ pub(super) fn looks_like_data(text: &[u8]) -> bool {
     };
     let numbers = words.iter().filter(|word| word.iter().all(|c| c.is_ascii_hexdigit() || b".x".contains(c)));
     starts_like_data
-        || (words.len() >= 4 && numbers.count() * 2 > words.len())
+        || (words.len() >= 4 && numbers.count() * 3 > words.len() * 2)
         || words.windows(3).any(|run| run.iter().all(|word| hex_byte(word).is_some()))
         || text.windows(3).any(|run| matches!(run, [b'[', b'0'..=b'9', b']']))
         || text.windows(2).any(|run| run[0].is_ascii_hexdigit() && run[1] == b'#')

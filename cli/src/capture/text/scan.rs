@@ -1,9 +1,6 @@
 //! Words, numbers and frames out of bytes: what all the text parsers are made of.
 
-use cellwire_spec::Frame;
-
-use super::Cause;
-use crate::capture::record::Event;
+use crate::capture::content::{Cause, Content, Id, MAX_FD_BYTES, OVER_8_BYTES};
 
 pub(super) const BAD_ID: Cause = "the id is not a hex number of up to 8 digits";
 pub(super) const BAD_BYTE: Cause = "a data byte is not two hex digits";
@@ -11,7 +8,7 @@ pub(super) const BAD_LENGTH: Cause = "the length is missing or is not a number f
 pub(super) const BAD_TIME: Cause = "the time cannot be read";
 pub(super) const TOO_FEW_BYTES: Cause = "there are fewer data bytes than the length says";
 pub(super) const TOO_MANY_BYTES: Cause = "there are more data bytes than the length says";
-pub(super) const OVER_8_BYTES: Cause = "a classic CAN frame holds at most 8 bytes";
+pub(super) const TRAILING_TEXT: Cause = "there is unexpected text after the frame";
 
 const NOT_HEX: u8 = 0xFF;
 const HEX_VALUES: [u8; 256] = {
@@ -72,6 +69,40 @@ impl<'a> Words<'a> {
         }
         Ok(payload)
     }
+
+    /// Takes exactly `count` words, up to 8, each a byte that `parse` reads.
+    #[inline]
+    pub fn payload(
+        &mut self,
+        count: usize,
+        parse: impl Fn(&[u8]) -> Result<u8, Cause>,
+    ) -> Result<Payload, Cause> {
+        let mut payload = Payload::default();
+        (0..count).try_for_each(|_| payload.push(parse(self.next().ok_or(TOO_FEW_BYTES)?)?))?;
+        Ok(payload)
+    }
+
+    /// The same for any number of words.
+    pub fn bytes(
+        &mut self,
+        count: usize,
+        parse: impl Fn(&[u8]) -> Result<u8, Cause>,
+    ) -> Result<Vec<u8>, Cause> {
+        let mut bytes = Vec::with_capacity(count.min(MAX_FD_BYTES));
+        for _ in 0..count {
+            bytes.push(parse(self.next().ok_or(TOO_FEW_BYTES)?)?);
+        }
+        Ok(bytes)
+    }
+
+    /// Fails if more than a comment follows the data.
+    pub fn expect_end(self) -> Result<(), Cause> {
+        match self.peek() {
+            _ if self.is_done() => Ok(()),
+            word if hex_byte(word).is_some() => Err(TOO_MANY_BYTES),
+            _ => Err(TRAILING_TEXT),
+        }
+    }
 }
 
 impl<'a> Iterator for Words<'a> {
@@ -120,12 +151,14 @@ impl Payload {
     }
 
     #[inline]
-    pub fn into_event(self, id: u32, extended: bool) -> Result<Event, Cause> {
-        Frame::new(id, extended, &self.bytes[..self.len]).map(Event::Data).ok_or(match extended {
-            true => "the id is above 1FFFFFFF, the highest of 29 bits",
-            false => "the id is above 7FF but is not marked as having 29 bits",
-        })
+    pub fn into_content(self, id: Id) -> Result<Content<'static>, Cause> {
+        Content::data(id, &self.bytes[..self.len])
     }
+}
+
+#[inline]
+pub(super) fn data_byte(digits: &[u8]) -> Result<u8, Cause> {
+    hex_byte(digits).ok_or(BAD_BYTE)
 }
 
 #[inline]

@@ -3,15 +3,13 @@
 use cellwire_spec::Frame;
 use memchr::memmem;
 
-use super::Cause;
 use super::scan::{BAD_BYTE, BAD_ID, BAD_LENGTH, Payload, Words, after, decimal, hex, hex_byte, split_once};
-use crate::capture::record::Event;
+use crate::capture::content::{Cause, Content, Id};
 
 /// SocketCAN marks an error frame with this bit of the id.
 const ERROR_FLAG: u32 = 0x2000_0000;
-const MAX_FD_BYTES: usize = 64;
 
-pub(in crate::capture) fn frame(text: &[u8]) -> Result<Event, Cause> {
+pub(in crate::capture) fn frame(text: &[u8]) -> Result<Content<'static>, Cause> {
     if is_keyed(text) {
         keyed(text)
     } else if Words(text).peek().contains(&b'#') {
@@ -41,48 +39,48 @@ fn byte(word: &[u8]) -> Option<u8> {
     }
 }
 
-/// An id as can-utils writes it, and whether it has 29 bits.
-pub(super) fn socketcan_id(digits: &[u8]) -> Result<(u32, bool), Cause> {
-    let id = hex(digits).ok_or(BAD_ID)?;
+/// An id as can-utils writes it.
+pub(super) fn socketcan_id(digits: &[u8]) -> Result<Id, Cause> {
+    let value = hex(digits).ok_or(BAD_ID)?;
     match digits.len() {
-        3 | 8 => Ok((id, digits.len() == 8)),
+        3 | 8 => Ok(Id { value, extended: digits.len() == 8 }),
         _ => Err("an id has 3 hex digits, or 8 if it has 29 bits"),
     }
 }
 
-pub(super) fn is_error_id(id: u32) -> bool {
-    id & !Frame::MAX_EXTENDED_ID == ERROR_FLAG
+pub(super) fn is_error_id(id: Id) -> bool {
+    id.value & !Frame::MAX_EXTENDED_ID == ERROR_FLAG
 }
 
 /// `123#1122`, `123#11.22`, `123#R` or `123##01122`.
-pub(super) fn compact(text: &[u8]) -> Result<Event, Cause> {
+pub(super) fn compact(text: &[u8]) -> Result<Content<'static>, Cause> {
     let (id, data) = split_once(text, b'#').ok_or("write a frame as ID#HEX")?;
-    let (id, extended) = socketcan_id(without_0x(id))?;
+    let id = socketcan_id(without_0x(id))?;
     let data = match data {
-        [b'R' | b'r'] | [b'R' | b'r', b'0'..=b'8'] | [b'R' | b'r', b'8', b'_', _] => return Ok(Event::Remote),
-        [b'#', digits @ ..] => return fd(digits),
+        [b'R' | b'r'] => return Content::remote(id, 0),
+        [b'R' | b'r', length @ b'0'..=b'8'] | [b'R' | b'r', length @ b'8', b'_', _] => {
+            return Content::remote(id, usize::from(length - b'0'));
+        }
+        [b'#', digits @ ..] => return fd(id, digits),
         // A length code above 8 follows the eight bytes that it stands for.
         [bytes @ .., b'_', code] if bytes.len() >= 16 && code.is_ascii_hexdigit() => bytes,
         _ => data,
     };
     let mut payload = Payload::default();
     data.split(|c| b". ".contains(c)).try_for_each(|digits| payload.push_hex(without_0x(digits)))?;
-    if is_error_id(id) { Ok(Event::BusError) } else { payload.into_event(id, extended) }
+    if is_error_id(id) { Ok(Content::BusError) } else { payload.into_content(id) }
 }
 
 /// One digit of flags, then the data.
-fn fd(text: &[u8]) -> Result<Event, Cause> {
-    let digits = text.iter().filter(|c| c.is_ascii_hexdigit()).count();
-    let is_hex = text.iter().all(|c| c.is_ascii_hexdigit() || *c == b'.');
-    if is_hex && digits % 2 == 1 && digits / 2 <= MAX_FD_BYTES {
-        Ok(Event::Fd)
-    } else {
-        Err("a CAN FD frame has one digit of flags after `##`, then up to 64 bytes")
-    }
+fn fd(id: Id, text: &[u8]) -> Result<Content<'static>, Cause> {
+    const FORM: Cause = "a CAN FD frame has one digit of flags after `##`, then up to 64 bytes";
+    let (flags, data) = text.split_at_checked(1).ok_or(FORM)?;
+    let data: Option<_> = data.split(|&c| c == b'.').flat_map(|run| run.chunks(2)).map(hex_byte).collect();
+    Content::fd(id, hex(flags).ok_or(FORM)? as u8, data.ok_or(FORM)?)
 }
 
 /// `0x1CEF5020 0x66 0x99 0x01 0x00`
-fn spaced(text: &[u8]) -> Result<Event, Cause> {
+fn spaced(text: &[u8]) -> Result<Content<'static>, Cause> {
     let mut words = text.split(|c| b" \t,:".contains(c)).filter(|word| !word.is_empty()).peekable();
     let id = words.next().unwrap_or_default();
     if words.peek().is_none() {
@@ -95,7 +93,7 @@ fn spaced(text: &[u8]) -> Result<Event, Cause> {
 
 /// `ID=0x1CEFFF20,Length=8,Data=0x6699-7803-21-50-0000`. Text copied from a PDF has stray spaces, and
 /// PowerShell takes the commas for itself.
-fn keyed(text: &[u8]) -> Result<Event, Cause> {
+fn keyed(text: &[u8]) -> Result<Content<'static>, Cause> {
     const FORM: Cause = "write it as ID=0x1CEFFF20,Length=8,Data=0x6699-7803-21-50-0000";
     let text: Vec<u8> = text.iter().filter(|c| !b" \t,".contains(c)).map(u8::to_ascii_lowercase).collect();
     let split = |text, key: &[u8]| memmem::find(text, key).map(|at| (at, at + key.len())).ok_or(FORM);
@@ -111,11 +109,12 @@ fn keyed(text: &[u8]) -> Result<Event, Cause> {
 }
 
 /// Guides drop leading zeros, so the value as well as the width can show a 29-bit id.
-fn with_printed_id(id: &[u8], payload: Payload) -> Result<Event, Cause> {
+fn with_printed_id(id: &[u8], payload: Payload) -> Result<Content<'static>, Cause> {
     let digits = without_0x(id);
-    let id = hex(digits).ok_or(BAD_ID)?;
+    let value = hex(digits).ok_or(BAD_ID)?;
     if digits.len() < 3 {
         return Err("the id must come first, with 3 hex digits or more");
     }
-    payload.into_event(id, digits.len() > 4 || (digits.len() == 4 && id > Frame::MAX_STANDARD_ID))
+    let extended = digits.len() > 4 || (digits.len() == 4 && value > Frame::MAX_STANDARD_ID);
+    payload.into_content(Id { value, extended })
 }

@@ -1,0 +1,127 @@
+//! Seeded property tests on every sample. `tests/tests/captures*.rs` hold the samples to their values.
+
+use std::fs;
+use std::io::Write;
+use std::path::Path;
+
+use fastrand::Rng;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use super::checks::{Seen, What, check_arguments, check_capture, read};
+
+const MUTANTS_PER_SAMPLE: usize = 300;
+
+fn samples() -> Vec<(String, Vec<u8>)> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/capture/samples");
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let mut samples: Vec<_> = paths
+        .map(|path| (path.file_name().unwrap().to_string_lossy().into_owned(), fs::read(&path).unwrap()))
+        .filter(|(name, _)| !name.starts_with(['.', 'R']))
+        .collect();
+    samples.sort();
+    assert!(samples.len() >= 20);
+    samples
+}
+
+fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+fn is_unreadable(seen: &Seen) -> bool {
+    matches!(seen.what, What::Unreadable(..))
+}
+
+fn mutate(original: &[u8], rng: &mut Rng) -> Vec<u8> {
+    const TELLING: &[u8] = b"0123456789abcdefxXrR #.,;:-()[]\"\n\r\t\0\xFF";
+    let mut bytes = original.to_vec();
+    for _ in 0..rng.usize(1..4) {
+        let at = rng.usize(..bytes.len());
+        let end = bytes.len().min(at + rng.usize(1..20));
+        match rng.u8(..6) {
+            0 => bytes[at] ^= 1 << rng.u8(..8),
+            1 => bytes[at] = TELLING[rng.usize(..TELLING.len())],
+            2 => bytes.insert(at, TELLING[rng.usize(..TELLING.len())]),
+            3 => bytes[at..end].fill(if rng.bool() { b'9' } else { 0xFF }),
+            4 => drop(bytes.splice(at..at, bytes[at..end].to_vec())),
+            _ => drop(bytes.drain(at.max(1)..end)),
+        }
+    }
+    bytes
+}
+
+#[test]
+fn a_capture_cut_anywhere_gives_only_frames_of_the_whole() {
+    for (name, plain) in samples() {
+        let (whole, failure) = read(&plain, None, usize::MAX);
+        assert!(failure.is_none() && whole.len() >= 3 && !whole.iter().any(is_unreadable), "{name}");
+        for bytes in [gzipped(&plain), plain] {
+            for cut in 0..=bytes.len() {
+                let (mut seen, _) = read(&bytes[..cut], None, usize::MAX);
+                seen.retain(|seen| !is_unreadable(seen));
+                // Gaps are told from times once one of them shrinks.
+                if name == "candump-gaps.txt" {
+                    seen.iter_mut().zip(&whole).for_each(|(seen, whole)| seen.time = whole.time);
+                }
+                assert_eq!(seen, whole[..seen.len()], "{name} cut at {cut}");
+                assert!(cut < bytes.len() || seen.len() == whole.len(), "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_frame_that_a_cut_loses_is_reported() {
+    for (name, bytes) in samples().into_iter().filter(|(_, bytes)| bytes.is_ascii()) {
+        let frames_in = |end: usize| read(&bytes[..end], None, usize::MAX).0.len();
+        let mut start = 0;
+        for line in bytes.split_inclusive(|&c| c == b'\n') {
+            let (before, end) = (frames_in(start), start + line.len());
+            let indent = line.len() - line.trim_ascii_start().len();
+            for cut in (start + indent + 1..end).filter(|_| frames_in(end) > before) {
+                let (seen, failure) = read(&bytes[..cut], None, usize::MAX);
+                assert!(failure.is_some() || seen.len() > before, "{name} cut at {cut}");
+            }
+            start = end;
+        }
+    }
+}
+
+#[test]
+fn a_mutated_capture_reads_the_same_from_a_file_and_a_pipe() {
+    let mut rng = Rng::with_seed(1);
+    for (_, bytes) in samples() {
+        check_capture(&bytes, None);
+        for _ in 0..MUTANTS_PER_SAMPLE {
+            check_capture(&mutate(&bytes, &mut rng), None);
+        }
+        check_capture(&mutate(&gzipped(&bytes), &mut rng), None);
+    }
+}
+
+#[test]
+fn a_compressed_blf_container_gives_right_frames_or_none() {
+    const CONTAINER_DATA: usize = 144 + 32;
+    let bytes = include_bytes!("samples/vector.blf");
+    let (whole, _) = read(bytes, None, usize::MAX);
+    for at in CONTAINER_DATA..bytes.len() {
+        let mut damaged = bytes.to_vec();
+        damaged[at] ^= 0x10;
+        let (mut seen, failure) = read(&damaged, None, usize::MAX);
+        assert!(failure.is_some() || seen == whole || seen.iter().any(is_unreadable), "at {at}");
+        seen.retain(|seen| !is_unreadable(seen));
+        assert_eq!(seen, whole[..seen.len()], "at {at}");
+    }
+}
+
+#[test]
+fn mutated_arguments_never_panic() {
+    let mut rng = Rng::with_seed(2);
+    for line in include_str!("samples/typed.txt").lines().filter(|line| line.len() > 8) {
+        for _ in 0..MUTANTS_PER_SAMPLE {
+            check_arguments(&String::from_utf8_lossy(&mutate(line.as_bytes(), &mut rng)));
+        }
+    }
+}
