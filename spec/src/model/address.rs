@@ -1,6 +1,5 @@
 //! How a message's CAN id is made, and how its payload is carried.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 /// How a message's CAN id is made.
@@ -99,7 +98,8 @@ pub(crate) fn pgn_takes_destination(pgn: u32) -> bool {
 }
 
 /// How a payload is carried in frames.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Transport {

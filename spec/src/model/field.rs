@@ -1,10 +1,10 @@
 //! Where a value's bits are in a payload.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 /// The order of a value's bytes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ByteOrder {

@@ -1,6 +1,5 @@
 //! Messages, and what each is for.
 
-use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{About, Address, Field, Signal, Transport, Undocumented, Value};
@@ -106,7 +105,8 @@ pub struct Selector {
 }
 
 /// Who sends a message.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Sender {

@@ -1,0 +1,106 @@
+//! Rules, modes and recognition. Each lapses in a revision that lacks what it names.
+
+use super::scope::Scope;
+use crate::model::{Comparison, Condition, Message, Mode, Recognition, Rule, Signal, SignalPath};
+use crate::names::did_you_mean;
+use crate::source::Span;
+use crate::syntax::{self, At};
+
+pub(super) fn rules(scope: &Scope<'_>, messages: &[Message]) -> Vec<Rule> {
+    scope.document.rule.iter().filter_map(|keys| rule(scope, keys, messages)).collect()
+}
+
+fn rule(scope: &Scope<'_>, keys: &At<syntax::Rule>, messages: &[Message]) -> Option<Rule> {
+    let holds = scope.need(keys.span, &keys.holds, "holds")?;
+    let Some((left, comparison, right)) = split(holds) else {
+        return scope.faults.fail(holds.span, "write a rule as \"message.signal <= message.signal\"");
+    };
+    let (left, left_signal) = signal(scope, holds.span, left, messages)?;
+    let (right, right_signal) = signal(scope, holds.span, right, messages)?;
+    match (left_signal.number(), right_signal.number()) {
+        (Some(a), Some(b)) if a.unit == b.unit => {
+            Some(Rule { left, comparison, right, description: keys.description.or_default() })
+        }
+        _ => scope.faults.fail(holds.span, "a rule compares two numbers of one unit"),
+    }
+}
+
+pub(super) fn modes(scope: &Scope<'_>, messages: &[Message]) -> Vec<Mode> {
+    let modes = scope.document.mode.iter().filter_map(|keys| {
+        let required_by =
+            keys.required_by.iter().filter_map(|name| message(scope, name.span, name, messages));
+        Some(Mode {
+            entered_by: conditions(scope, &keys.entered_by, messages),
+            left_by: conditions(scope, &keys.left_by, messages),
+            required_by: required_by.map(|message| message.name.clone()).collect(),
+            name: scope.name(keys.span, &keys.name)?.value,
+        })
+    });
+    modes.filter(|mode| !mode.entered_by.is_empty()).collect()
+}
+
+pub(super) fn recognition(scope: &Scope<'_>, messages: &[Message]) -> Recognition {
+    let Some(keys) = scope.document.header.recognition.value() else { return Recognition::default() };
+    Recognition {
+        specialises: keys.specialises.iter().map(|id| id.value.clone()).collect(),
+        identified_by: conditions(scope, &keys.identified_by, messages),
+        excluded_by: conditions(scope, &keys.excluded_by, messages),
+    }
+}
+
+fn conditions(scope: &Scope<'_>, written: &[At<String>], messages: &[Message]) -> Vec<Condition> {
+    written.iter().filter_map(|text| condition(scope, text, messages)).collect()
+}
+
+fn condition(scope: &Scope<'_>, text: &At<String>, messages: &[Message]) -> Option<Condition> {
+    let Some((path, comparison, values)) = split(text) else {
+        let message = message(scope, text.span, text.trim(), messages)?.name.clone();
+        return Some(Condition { message, signal: None, values: Vec::new(), negated: false });
+    };
+    if !matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
+        return scope.faults.fail(text.span, "a condition takes `==` or `!=`");
+    }
+    let (path, signal) = signal(scope, text.span, path, messages)?;
+    let values = values.split('|').filter_map(|value| {
+        signal.parse(value.trim()).map_or_else(|error| scope.faults.lapse(text.span, error.to_string()), Some)
+    });
+    let values: Vec<_> = values.collect();
+    let negated = comparison == Comparison::NotEqual;
+    (!values.is_empty()).then_some(Condition {
+        message: path.message,
+        signal: Some(path.signal),
+        values,
+        negated,
+    })
+}
+
+fn split(text: &str) -> Option<(&str, Comparison, &str)> {
+    let (left, rest) = text.split_at(text.find(['<', '>', '=', '!'])?);
+    let matching = Comparison::ALL.into_iter().filter(|comparison| rest.starts_with(comparison.symbol()));
+    let comparison = matching.max_by_key(|comparison| comparison.symbol().len())?;
+    Some((left.trim(), comparison, rest[comparison.symbol().len()..].trim()))
+}
+
+fn message<'m>(scope: &Scope<'_>, span: Span, name: &str, messages: &'m [Message]) -> Option<&'m Message> {
+    messages.iter().find(|message| message.name == name).or_else(|| {
+        let hint = did_you_mean(name, messages.iter().map(|message| message.name.as_str()));
+        scope.faults.lapse(span, format!("there is no message `{name}`{hint}"))
+    })
+}
+
+fn signal<'m>(
+    scope: &Scope<'_>,
+    span: Span,
+    path: &str,
+    messages: &'m [Message],
+) -> Option<(SignalPath, &'m Signal)> {
+    let Some((message_name, name)) = path.split_once('.') else {
+        return scope.faults.fail(span, format!("write `{path}` as `message.signal`"));
+    };
+    let message = message(scope, span, message_name, messages)?;
+    let signal = message.signal(name).or_else(|| {
+        let hint = did_you_mean(name, message.signals.iter().map(|signal| signal.name.as_str()));
+        scope.faults.lapse(span, format!("`{message_name}` has no signal `{name}`{hint}"))
+    })?;
+    Some((SignalPath { message: message.name.clone(), signal: signal.name.clone() }, signal))
+}

@@ -1,0 +1,247 @@
+//! Messages: their id, timing and length.
+
+use std::collections::BTreeSet;
+
+use super::place::{self, Frame};
+use super::scope::Scope;
+use super::table::ResolvedTable;
+use super::{example, signal};
+use crate::model::{
+    Address, Kind, Message, Role, Selector, Sender, Signal, Text, Transport, pgn_takes_destination,
+};
+use crate::names::did_you_mean;
+use crate::source::Span;
+use crate::syntax::{self, At, Literal};
+use crate::{Exact, check};
+
+const MAX_PERIOD_MS: i128 = 3_600_000;
+
+/// The id and transport of a message.
+#[derive(Clone, Copy)]
+pub(super) struct Carrier {
+    pub address: Address,
+    pub priority: Option<u8>,
+    pub transport: Transport,
+}
+
+/// The contents of a payload.
+#[derive(Clone)]
+pub(super) struct Payload {
+    pub selectors: Vec<At<Selector>>,
+    pub signals: Vec<At<Signal>>,
+    pub length: Option<At<u8>>,
+    pub min_length: Option<At<u8>>,
+    pub fill: Vec<u8>,
+}
+
+impl Payload {
+    pub fn end(&self) -> usize {
+        let selectors = self.selectors.iter().map(|selector| selector.field.end());
+        selectors.chain(self.signals.iter().map(|signal| signal.field.end())).max().unwrap_or(0)
+    }
+}
+
+pub(super) fn resolve(
+    scope: &Scope<'_>,
+    keys: &At<syntax::Message>,
+    tables: &[ResolvedTable],
+) -> Option<At<Message>> {
+    if !scope.has(&keys.traffic.about.lifetime) {
+        return None;
+    }
+    let payload = Payload {
+        selectors: place::selectors(scope, &keys.layout),
+        signals: signal::resolve_all(scope, &keys.traffic.signals, Frame::of(scope, &keys.layout)),
+        length: keys.length.get().cloned(),
+        min_length: keys.min_length.get().cloned(),
+        fill: fill(scope, &keys.layout),
+    };
+    let carrier = carrier(scope, keys.span, &keys.carrier)?;
+    let mut message = assemble(scope, keys.span, &keys.traffic, carrier, payload)?;
+    let resolved = &mut message.value;
+    resolved.sender = keys.sender.or_default();
+    resolved.answered_by = keys.answered_by.iter().map(|name| name.value.clone()).collect();
+    resolved.role = role(scope, keys, resolved, tables).unwrap_or(Role::Plain);
+    for written in keys.layout.examples.iter() {
+        scope.refuse(&[("message", written.message.span())], "only a table's examples name theirs");
+        let example = example::resolve(scope, written, resolved);
+        resolved.examples.extend(example);
+    }
+    Some(message)
+}
+
+/// What plain messages and table entries have in common.
+pub(super) fn assemble(
+    scope: &Scope<'_>,
+    item: Span,
+    keys: &syntax::Traffic,
+    carrier: Carrier,
+    payload: Payload,
+) -> Option<At<Message>> {
+    let (length, min_length) = lengths(scope, carrier.transport, &payload);
+    check::payload_layout(&payload.selectors, &payload.signals, length, min_length, scope.faults);
+    let undocumented = scope.undocumented(&keys.undocumented);
+    let period_ms = keys.period.get().and_then(|written| period(scope, written));
+    let name = scope.name(item, &keys.name)?;
+    let message = Message {
+        name: name.value,
+        about: scope.about(&keys.about)?,
+        section: keys.section.cloned(),
+        address: carrier.address,
+        priority: carrier.priority,
+        transport: carrier.transport,
+        selectors: payload.selectors.into_iter().map(|selector| selector.value).collect(),
+        length,
+        min_length,
+        signals: payload.signals.into_iter().map(|signal| signal.value).collect(),
+        fill: payload.fill,
+        sender: Sender::Device,
+        period_ms: period_ms.filter(|_| !undocumented.iter().any(|change| change.timing && change.later)),
+        undocumented,
+        on_change: keys.on_change.or_default(),
+        optional: keys.optional.or_default(),
+        generic: keys.generic.or_default(),
+        implemented: keys.implemented.cloned().unwrap_or(true),
+        role: Role::Plain,
+        answered_by: Vec::new(),
+        examples: Vec::new(),
+    };
+    Some(At { span: name.span, value: message })
+}
+
+fn lengths(scope: &Scope<'_>, transport: Transport, payload: &Payload) -> (usize, usize) {
+    // An SDO's payload starts with its index and sub-index.
+    let (least, most) = (if transport.is_sdo() { 3 } else { 0 }, transport.capacity());
+    let within = |written: &At<u8>, most: usize| match usize::from(written.value) {
+        length if (least..=most).contains(&length) => Some(length),
+        _ => scope.faults.fail(written.span, format!("this must be from {least} to {most} bytes")),
+    };
+    let natural = if transport == Transport::Single { most } else { payload.end().clamp(least.max(1), most) };
+    let length = payload.length.as_ref().and_then(|written| within(written, most)).unwrap_or(natural);
+    let variable =
+        payload.signals.iter().find(|signal| matches!(signal.kind, Kind::Text(Text { variable: true, .. })));
+    let shortest = variable.map_or(length, |text| text.field.start().max(least).min(length));
+    (length, payload.min_length.as_ref().and_then(|written| within(written, length)).unwrap_or(shortest))
+}
+
+pub(super) fn carrier(scope: &Scope<'_>, item: Span, keys: &syntax::Carrier) -> Option<Carrier> {
+    let faults = scope.faults;
+    if keys.pgn.get().is_none() {
+        scope.refuse(
+            &[("priority", keys.priority.span()), ("source", keys.source.span())],
+            "it goes with a `pgn`",
+        );
+    }
+    if keys.id.get().is_none() {
+        scope.refuse(&[("extended", keys.extended.span())], "it goes with an `id`");
+    }
+    if let Some(priority) = keys.priority.get().filter(|priority| priority.value > 7) {
+        faults.add(priority.span, "a priority runs from 0 to 7");
+    }
+    let address = match (keys.id.get(), keys.pgn.get(), keys.base.get()) {
+        (Some(id), None, None) => {
+            let extended = keys.extended.cloned().unwrap_or(id.value > crate::Frame::MAX_STANDARD_ID);
+            if crate::Frame::new(id.value, extended, &[]).is_none() {
+                return faults.fail(id.span, "an id ends at 0x7FF, or at 0x1FFFFFFF if it is extended");
+            }
+            Address::Fixed { id: id.value, extended }
+        }
+        (None, Some(pgn), None) if pgn.value > 0x3_FFFF => {
+            return faults.fail(pgn.span, "a PGN ends at 0x3FFFF");
+        }
+        (None, Some(pgn), None) if pgn_takes_destination(pgn.value) && pgn.value & 0xFF != 0 => {
+            let text =
+                format!("this PGN's low byte is the destination address: write 0x{:X}", pgn.value & !0xFF);
+            return faults.fail(pgn.span, text);
+        }
+        (None, Some(pgn), None) => Address::Pgn { pgn: pgn.value, source: keys.source.cloned() },
+        (None, None, Some(base)) if base.value > crate::Frame::MAX_STANDARD_ID => {
+            return faults.fail(base.span, "a base ends at 0x7FF");
+        }
+        (None, None, Some(base)) => Address::Node { base: base.value },
+        (None, None, None) => return faults.lacks(item, "add an `id`, a `pgn` or a `base`"),
+        (_, pgn, base) => return faults.fail(base.or(pgn)?.span, "keep only one of `id`, `pgn` and `base`"),
+    };
+    Some(Carrier { address, priority: keys.priority.cloned(), transport: keys.transport.or_default() })
+}
+
+fn period(scope: &Scope<'_>, written: &At<String>) -> Option<u32> {
+    let mut units = [("ms", 1), ("s", 1000), ("min", 60_000)].into_iter();
+    let milliseconds = units.find_map(|(unit, factor)| {
+        written.strip_suffix(unit)?.trim().parse::<Exact>().ok()?.checked_mul(factor.into())?.to_integer()
+    });
+    match milliseconds {
+        Some(whole @ 1..=MAX_PERIOD_MS) => Some(whole as u32),
+        _ => scope
+            .faults
+            .fail(written.span, "write a period from \"1 ms\" to \"60 min\", in whole milliseconds"),
+    }
+}
+
+pub(super) fn fill(scope: &Scope<'_>, layout: &syntax::Layout) -> Vec<u8> {
+    let Some(written) = layout.fill.get().or(scope.document.header.fill.get()) else { return vec![0] };
+    let byte = |literal: &Literal| match literal {
+        Literal::Number(number) => u8::try_from(number.to_integer()?).ok(),
+        _ => None,
+    };
+    let bytes = match &written.value {
+        Literal::Text(word) if word == "any" => Some(Vec::new()),
+        Literal::List(bytes) if !bytes.is_empty() => bytes.iter().map(byte).collect(),
+        single => byte(single).map(|byte| vec![byte]),
+    };
+    bytes
+        .or_else(|| scope.faults.fail(written.span, "write a byte, a list of bytes, or \"any\""))
+        .unwrap_or_default()
+}
+
+/// Makes the key signal of a request or reply an enum of its table's entries.
+fn role(
+    scope: &Scope<'_>,
+    keys: &syntax::Message,
+    message: &mut Message,
+    tables: &[ResolvedTable],
+) -> Option<Role> {
+    let reference = keys.reads.get().or(keys.replies.get())?;
+    match keys.reads.get() {
+        Some(_) => scope.refuse(&[("replies", keys.replies.span())], "the message already `reads`"),
+        None => scope.refuse(&[("mask", reference.mask.span())], "only `reads` takes one"),
+    }
+    let key = scope.need(reference.span, &reference.key, "key");
+    let name = scope.need(reference.span, &reference.table, "table")?;
+    let Some(table) = tables.iter().position(|table| table.table.name == name.value) else {
+        let hint = did_you_mean(name, tables.iter().map(|table| table.table.name.as_str()));
+        return scope.faults.lapse(name.span, format!("there is no table `{}`{hint}", name.value));
+    };
+    let width = tables[table].table.key.width();
+    let plain_signal = |name: &At<String>| {
+        let is_plain = |signal: &Signal| {
+            signal.field.type_name() == format!("u{width}")
+                && signal.number().is_some_and(|n| n.is_unscaled())
+        };
+        let found = message.signals.iter().position(|signal| signal.name == name.value && is_plain(signal));
+        found.or_else(|| {
+            scope.faults.fail(name.span, format!("name an unscaled u{width} signal of this message"))
+        })
+    };
+    let mask = reference.mask.get().and_then(plain_signal).map(|index| message.signals[index].name.clone());
+    let index = plain_signal(key?)?;
+    let signal = &mut message.signals[index];
+    (signal.kind, signal.hex) = (Kind::Enum(tables[table].keys.clone()), true);
+    let key_signal = signal.name.clone();
+    Some(match keys.reads.get() {
+        Some(_) => Role::Read { table, key_signal, mask_signal: mask },
+        None => Role::Reply { table, key_signal },
+    })
+}
+
+pub(super) fn drop_lapsed_answers(scope: &Scope<'_>, messages: &mut [At<Message>]) {
+    let known: BTreeSet<String> = messages.iter().map(|message| message.name.clone()).collect();
+    let written = scope.document.message.iter().flat_map(|message| message.answered_by.iter());
+    for name in written.filter(|name| !known.contains(name.as_str())) {
+        let hint = did_you_mean(name, known.iter().map(String::as_str));
+        scope.faults.lapse::<()>(name.span, format!("there is no message `{}`{hint}", name.value));
+    }
+    for message in messages {
+        message.value.answered_by.retain(|name| known.contains(name));
+    }
+}

@@ -1,0 +1,141 @@
+//! Where a signal's or selector's bits are.
+
+use super::scope::Scope;
+use crate::model::{ByteOrder, Field, Part, Selector};
+use crate::source::Span;
+use crate::syntax::{self, At, Meaning, Place};
+
+/// What a message or table gives to the places within it.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub order: ByteOrder,
+    /// Added to every `byte`.
+    pub first_byte: usize,
+    /// Whether `byte` may be left out, for 0.
+    pub byte_is_optional: bool,
+}
+
+impl Frame {
+    pub fn of(scope: &Scope<'_>, layout: &syntax::Layout) -> Self {
+        let order = layout.byte_order.cloned().unwrap_or(scope.document.header.byte_order.or_default());
+        Self { order, first_byte: 0, byte_is_optional: false }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Type {
+    Integer { signed: bool, width: u32 },
+    Bool,
+    Text,
+}
+
+fn parse_type(scope: &Scope<'_>, item: Span, place: &Place) -> Option<Type> {
+    let name = scope.need(item, &place.r#type, "type")?;
+    let width = name.get(1..).filter(|digits| digits.bytes().all(|c| c.is_ascii_digit()));
+    match (name.as_str(), name.bytes().next(), width.and_then(|digits| digits.parse().ok())) {
+        ("bool", ..) => Some(Type::Bool),
+        ("text", ..) => Some(Type::Text),
+        (_, Some(b'u'), Some(width @ 1..=64)) => Some(Type::Integer { signed: false, width }),
+        (_, Some(b'i'), Some(width @ 2..=64)) => Some(Type::Integer { signed: true, width }),
+        _ => scope.faults.fail(
+            name.span,
+            format!("`{}` is no type: write u1 to u64, i2 to i64, bool or text", name.value),
+        ),
+    }
+}
+
+fn first_byte(scope: &Scope<'_>, item: Span, place: &Place, frame: Frame) -> Option<usize> {
+    let byte = match frame.byte_is_optional {
+        true => place.byte.or_default(),
+        false => scope.need(item, &place.byte, "byte")?.value,
+    };
+    Some(frame.first_byte + usize::from(byte))
+}
+
+/// The field of adjacent bits that are not text.
+fn adjacent(scope: &Scope<'_>, item: Span, place: &Place, frame: Frame) -> Option<(Field, Type)> {
+    let (kind, byte) = (parse_type(scope, item, place), first_byte(scope, item, place, frame));
+    let (signed, width) = match kind? {
+        Type::Integer { signed, width } => (signed, width),
+        Type::Bool => (false, 1),
+        Type::Text => return scope.faults.fail(place.r#type.span()?, "only a signal can be text"),
+    };
+    let bit = u32::from(place.bit.or_default());
+    if bit > 7 {
+        let text = format!("`bit` runs from 0 to 7: add {} to `byte` and write `bit = {}`", bit / 8, bit % 8);
+        return scope.faults.fail(place.bit.span()?, text);
+    }
+    if bit + width > 64 {
+        return scope.faults.fail(item, "these bits touch more than 8 bytes: split them into `parts`");
+    }
+    let order =
+        if bit + width <= 8 { ByteOrder::Little } else { place.byte_order.cloned().unwrap_or(frame.order) };
+    Some((Field { parts: vec![Part { byte: byte?, bit, width, order }], signed }, kind?))
+}
+
+pub(super) fn field(scope: &Scope<'_>, item: Span, keys: &Meaning, frame: Frame) -> Option<(Field, Type)> {
+    let place = &keys.place;
+    if place.r#type.value().is_some_and(|name| name == "text") {
+        let parts = keys.parts.first().map(|part| part.span);
+        let refused = [("bit", place.bit.span()), ("byte_order", place.byte_order.span()), ("parts", parts)];
+        scope.refuse(&refused, "a text is whole bytes, in order");
+        let (byte, length) =
+            (first_byte(scope, item, place, frame), scope.need(item, &keys.length, "length")?);
+        if length.value == 0 {
+            return scope.faults.fail(length.span, "a text has at least one byte");
+        }
+        let part = Part { byte: byte?, bit: 0, width: 8 * u32::from(length.value), order: ByteOrder::Little };
+        return Some((Field { parts: vec![part], signed: false }, Type::Text));
+    }
+    if keys.parts.is_empty() {
+        return adjacent(scope, item, place, frame);
+    }
+    scope
+        .refuse(&[("byte", place.byte.span()), ("bit", place.bit.span())], "each of the `parts` has its own");
+    let frame =
+        Frame { order: place.byte_order.cloned().unwrap_or(frame.order), byte_is_optional: false, ..frame };
+    let parts: Vec<_> = keys.parts.iter().map(|part| adjacent(scope, part.span, part, frame)).collect();
+    let parts: Vec<Field> = parts.into_iter().map(|part| Some(part?.0)).collect::<Option<_>>()?;
+    if parts.iter().any(|part| part.signed) {
+        return scope.faults.fail(item, "parts are unsigned: give the sign in the signal's own `type`");
+    }
+    let mut field = Field { parts: parts.into_iter().flat_map(|part| part.parts).collect(), signed: false };
+    let kind = match place.r#type.get() {
+        Some(_) => parse_type(scope, item, place)?,
+        None => Type::Integer { signed: false, width: field.width().min(64) },
+    };
+    match kind {
+        Type::Integer { signed, width } if width == field.width() => field.signed = signed,
+        _ => {
+            return scope.faults.fail(
+                item,
+                format!("the parts have {} bits, which must be the `type`'s width", field.width()),
+            );
+        }
+    }
+    Some((field, kind))
+}
+
+/// A raw value, written as itself or as the bit pattern of a negative one.
+pub(super) fn raw(scope: &Scope<'_>, field: &Field, written: &At<i128>) -> Option<i128> {
+    let (min, max) = field.limits();
+    match written.value {
+        raw if (min..=max).contains(&raw) => Some(raw),
+        bits if (0..=max - min).contains(&bits) => Some(field.raw_from_bits(bits as u64)),
+        _ => scope.faults.fail(
+            written.span,
+            format!("{} cannot hold this: it runs from {min} to {max}", field.type_name()),
+        ),
+    }
+}
+
+pub(super) fn selectors(scope: &Scope<'_>, layout: &syntax::Layout) -> Vec<At<Selector>> {
+    let selectors = layout.r#match.iter().filter_map(|keys| {
+        let (name, value) =
+            (scope.name(keys.span, &keys.name), scope.need(keys.span, &keys.value.value, "value"));
+        let (field, _) = adjacent(scope, keys.span, &keys.place, Frame::of(scope, layout))?;
+        let value = raw(scope, &field, value?)?;
+        Some(At { span: keys.span, value: Selector { name: name?.value, field, value } })
+    });
+    selectors.collect()
+}

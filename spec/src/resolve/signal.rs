@@ -1,0 +1,210 @@
+//! Signals: their kind, sentinels and defaults.
+
+use super::number;
+use super::place::{self, Frame, Type};
+use super::scope::Scope;
+use crate::check;
+use crate::model::{About, Field, Kind, Raw, Sentinel, SentinelKind, Signal, Text};
+use crate::source::Span;
+use crate::syntax::{self, At, List, Literal, Meaning};
+
+pub(super) fn resolve_all(
+    scope: &Scope<'_>,
+    signals: &List<syntax::Signal>,
+    frame: Frame,
+) -> Vec<At<Signal>> {
+    let signals = signals.iter().filter_map(|keys| {
+        let about = scope.about(&keys.about)?;
+        let name = scope.name(keys.span, &keys.name);
+        let name = name.map(|name| name.value);
+        let signal = resolve(scope, keys.span, name.clone().unwrap_or_default(), &keys.meaning, frame)?;
+        let implemented = keys.implemented.cloned().unwrap_or(true);
+        Some(At { span: keys.span, value: Signal { name: name?, about, implemented, ..signal } })
+    });
+    signals.collect()
+}
+
+pub(super) fn resolve(
+    scope: &Scope<'_>,
+    item: Span,
+    name: String,
+    keys: &Meaning,
+    frame: Frame,
+) -> Option<Signal> {
+    let (field, written_type) = place::field(scope, item, keys, frame)?;
+    refuse_foreign_keys(scope, keys, written_type);
+    let has_sentinels =
+        written_type != Type::Text && written_type != Type::Bool && keys.flags.get().is_none();
+    let sentinels = if has_sentinels { sentinels(scope, keys, &field) } else { Vec::new() };
+    let mut signal = Signal {
+        name,
+        about: About::default(),
+        kind: kind(scope, keys, &field, written_type, &sentinels)?,
+        constant: keys.constant.get().and_then(|constant| place::raw(scope, &field, constant)),
+        field,
+        sentinels,
+        default: None,
+        typical: None,
+        implemented: true,
+        combine: keys.combine.cloned(),
+        instance: keys.instance.or_default(),
+        counter: keys.counter.or_default(),
+        hex: keys.hex.or_default(),
+        announces: keys.announces.cloned(),
+    };
+    let named_by = keys.r#enum.span().or(keys.labels.span()).or(keys.flags.span());
+    check::labels_fit(&signal, named_by.unwrap_or(item), scope.faults);
+    signal.default = match keys.default.get() {
+        Some(default) => value(scope, &signal, default.span, default),
+        None => {
+            let absent =
+                signal.sentinels.iter().find(|s| s.kind == SentinelKind::NotAvailable && s.meaning.is_none());
+            signal.constant.or(absent.map(|sentinel| sentinel.raw)).map(Raw::Int)
+        }
+    };
+    signal.typical = keys.typical.get().and_then(|written| typical(scope, &signal, written));
+    Some(signal)
+}
+
+/// The spans of all of these keys, to report them where none belongs.
+pub(super) fn spans(keys: &Meaning) -> Vec<(&'static str, Option<Span>)> {
+    let place = &keys.place;
+    let others = [
+        ("type", place.r#type.span()),
+        ("byte", place.byte.span()),
+        ("bit", place.bit.span()),
+        ("byte_order", place.byte_order.span()),
+        ("parts", keys.parts.first().map(|part| part.span)),
+        ("constant", keys.constant.span()),
+        ("default", keys.default.span()),
+        ("typical", keys.typical.span()),
+        ("combine", keys.combine.span()),
+        ("instance", keys.instance.span()),
+        ("hex", keys.hex.span()),
+        ("announces", keys.announces.span()),
+    ];
+    [&others[..], &number_keys(keys), &sentinel_keys(keys), &kind_keys(keys), &text_keys(keys)].concat()
+}
+
+fn number_keys(keys: &Meaning) -> [(&'static str, Option<Span>); 5] {
+    [
+        ("scale", keys.scale.span()),
+        ("offset", keys.offset.span()),
+        ("range", keys.range.span()),
+        ("labels", keys.labels.span()),
+        ("counter", keys.counter.span()),
+    ]
+}
+
+fn sentinel_keys(keys: &Meaning) -> [(&'static str, Option<Span>); 4] {
+    [
+        ("not_available", keys.not_available.span()),
+        ("not_available_means", keys.not_available_means.span()),
+        ("error", keys.error.span()),
+        ("reserved", keys.reserved.span()),
+    ]
+}
+
+fn kind_keys(keys: &Meaning) -> [(&'static str, Option<Span>); 3] {
+    [("enum", keys.r#enum.span()), ("flags", keys.flags.span()), ("version", keys.version.span())]
+}
+
+fn text_keys(keys: &Meaning) -> [(&'static str, Option<Span>); 3] {
+    [("length", keys.length.span()), ("pad", keys.pad.span()), ("variable", keys.variable.span())]
+}
+
+fn refuse_foreign_keys(scope: &Scope<'_>, keys: &Meaning, written_type: Type) {
+    let kinds = kind_keys(keys);
+    let (what, other_kinds) = match (written_type, kinds.iter().position(|(_, span)| span.is_some())) {
+        (Type::Text, _) => ("text", &kinds[..]),
+        (Type::Bool, _) => ("bool", &kinds[..]),
+        (_, Some(index)) => (kinds[index].0, &kinds[index + 1..]),
+        (_, None) => ("number", &[][..]),
+    };
+    let reason = format!("a signal of the kind `{what}` has no use for it");
+    scope.refuse(other_kinds, &reason);
+    if what != "number" {
+        scope.refuse(&number_keys(keys), &reason);
+    }
+    if matches!(what, "text" | "bool" | "flags") {
+        scope.refuse(&sentinel_keys(keys), &reason);
+    }
+    match what {
+        "text" => {
+            scope.refuse(&[("constant", keys.constant.span()), ("instance", keys.instance.span())], &reason)
+        }
+        _ => scope.refuse(&text_keys(keys), &reason),
+    }
+}
+
+fn kind(
+    scope: &Scope<'_>,
+    keys: &Meaning,
+    field: &Field,
+    written_type: Type,
+    sentinels: &[Sentinel],
+) -> Option<Kind> {
+    if written_type == Type::Text {
+        if let Some(pad) = keys.pad.get().filter(|pad| !matches!(pad.value, 0x00 | 0xFF | b' ')) {
+            scope.faults.add(pad.span, "a text is padded with 0x00, 0xFF or 0x20");
+        }
+        Some(Kind::Text(Text { pad: keys.pad.or_default(), variable: keys.variable.or_default() }))
+    } else if written_type == Type::Bool {
+        Some(Kind::Bool)
+    } else if let Some(name) = keys.r#enum.get() {
+        scope.lookup(&scope.enums, "enum", name).map(Kind::Enum)
+    } else if let Some(name) = keys.flags.get() {
+        if field.signed {
+            return scope.faults.fail(name.span, "flags need an unsigned type");
+        }
+        scope.lookup(&scope.flag_sets, "flag set", name).map(Kind::Flags)
+    } else if let Some(style) = keys.version.get() {
+        if field.signed || !field.width().is_multiple_of(8) {
+            return scope.faults.fail(style.span, "a version needs an unsigned type of whole bytes");
+        }
+        Some(Kind::Version(style.value))
+    } else {
+        number::resolve(scope, keys, field, sentinels).map(Kind::Number)
+    }
+}
+
+fn sentinels(scope: &Scope<'_>, keys: &Meaning, field: &Field) -> Vec<Sentinel> {
+    if keys.not_available.get().is_none() {
+        scope.refuse(&[("not_available_means", keys.not_available_means.span())], "it needs `not_available`");
+    }
+    let meaning = keys.not_available_means.get().map(|word| scope.snake_case(word));
+    let mut sentinels: Vec<Sentinel> = Vec::new();
+    for (key, kind, meaning) in [
+        (&keys.not_available, SentinelKind::NotAvailable, meaning),
+        (&keys.error, SentinelKind::Error, None),
+        (&keys.reserved, SentinelKind::Reserved, None),
+    ] {
+        let Some(written) = key.get() else { continue };
+        let Some(raw) = place::raw(scope, field, written) else { continue };
+        match sentinels.iter().find(|other| other.raw == raw) {
+            Some(other) => scope
+                .faults
+                .add(written.span, format!("this raw value already means `{}`", other.kind.word())),
+            None => sentinels.push(Sentinel { raw, kind, meaning }),
+        }
+    }
+    sentinels
+}
+
+pub(super) fn value(scope: &Scope<'_>, signal: &Signal, span: Span, written: &Literal) -> Option<Raw> {
+    signal.parse(&written.to_string()).map_err(|error| scope.faults.add(span, error.to_string())).ok()
+}
+
+fn typical(scope: &Scope<'_>, signal: &Signal, written: &At<Literal>) -> Option<(Raw, Raw)> {
+    let parse = |literal| value(scope, signal, written.span, literal);
+    match (&signal.kind, &written.value) {
+        (Kind::Number(_), Literal::List(ends)) => {
+            let [low, high] = &ends[..] else {
+                return scope.faults.fail(written.span, "write one value, or [low, high]");
+            };
+            let (a, b) = (parse(low)?.int()?, parse(high)?.int()?);
+            Some((Raw::Int(a.min(b)), Raw::Int(a.max(b))))
+        }
+        (_, single) => parse(single).map(|raw| (raw.clone(), raw)),
+    }
+}
