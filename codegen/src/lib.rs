@@ -1,1 +1,14 @@
 //! Turns cellwire specs into Rust codecs, DBC, KCD and Markdown.
+
+#[cfg(feature = "exports")]
+mod dbc;
+#[cfg(feature = "exports")]
+pub mod export;
+#[cfg(feature = "exports")]
+mod flat;
+#[cfg(feature = "exports")]
+mod kcd;
+#[cfg(feature = "exports")]
+mod markdown;
+#[cfg(feature = "exports")]
+mod wording;

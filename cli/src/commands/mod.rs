@@ -2,6 +2,7 @@
 
 mod completions;
 mod convert;
+mod export;
 
 use std::process::ExitCode;
 
@@ -24,12 +25,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Export(export::Args),
     Convert(convert::Args),
     Completions(completions::Args),
 }
 
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
+        Command::Export(args) => export::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Completions(args) => completions::run(args),
     }

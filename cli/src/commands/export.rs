@@ -1,0 +1,136 @@
+//! `cellwire export`
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use cellwire_codegen::export::{self, Export, Matching, Options};
+use cellwire_spec::model::Protocol;
+use cellwire_spec::{Exact, Spec};
+use clap::ValueEnum;
+
+use crate::{output, terminal};
+
+/// Write a protocol as a DBC or KCD file, as Rust or as a reference page
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellwire export -p sigineer-bms -o sigineer.dbc
+  cellwire export -p mg-master-hv@2.24 --source 0x50,0x51 --match exact --celsius -o hv.dbc
+  cellwire export -p inventus-esagv4860 --node 0x31-0x34 --format kcd
+  cellwire export -p my-battery.toml -o my-battery.md")]
+pub(super) struct Args {
+    /// A protocol as ID or ID@REV, or a spec file. Repeat it for several in one DBC or KCD file
+    #[arg(short, long, value_name = "ID[@REV]", required = true)]
+    protocol: Vec<String>,
+    /// By default, what the output's extension says, or else DBC
+    #[arg(long)]
+    format: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    bus: Bus,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "DBC and KCD")]
+struct Bus {
+    /// The batteries' source addresses, as a list or a range [default: the spec's]
+    #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = addresses)]
+    source: Vec<std::ops::RangeInclusive<u8>>,
+    /// The source address of what they talk to [default: the spec's]
+    #[arg(long, value_name = "ADDR", value_parser = address)]
+    host: Option<u8>,
+    /// The batteries' node ids, as a list or a range [default: the spec's first]
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = addresses)]
+    node: Vec<std::ops::RangeInclusive<u8>>,
+    /// How a tool finds a frame's message in a DBC [default: pgn, if every message has one]
+    #[arg(long = "match", value_name = "BY")]
+    matching: Option<Match>,
+    /// Give temperatures in degC rather than kelvin
+    #[arg(long)]
+    celsius: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Dbc,
+    Kcd,
+    Markdown,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Match {
+    /// At any priority and from any address. CANalyzer needs its J1939 option
+    Pgn,
+    /// By the whole id
+    Exact,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let format = args.format.or_else(|| format_of(args.output.as_deref()?)).unwrap_or(Format::Dbc);
+    let (mut specs, mut protocols) = (Vec::new(), Vec::<Protocol>::new());
+    for reference in &args.protocol {
+        let protocol = cellwire_spec::load(reference)?;
+        let revision = protocol.revision.as_ref().map(|revision| format!("@{revision}")).unwrap_or_default();
+        specs.push(Spec::find(reference.strip_suffix(&revision).unwrap_or(reference))?);
+        protocols.push(protocol);
+    }
+    output::protect_inputs(args.output.as_deref(), specs.iter().flat_map(Spec::files))?;
+
+    let text = match (format, &specs[..]) {
+        (Format::Dbc, _) => warned(export::dbc(&protocols, &args.bus.options())?),
+        (Format::Kcd, _) if args.bus.matching == Some(Match::Pgn) => {
+            bail!("KCD can only match exact ids: leave out `--match pgn`, or export a DBC")
+        }
+        (Format::Kcd, _) => warned(export::kcd(&protocols, &args.bus.options())?),
+        _ if args.bus != Bus::default() => {
+            bail!("--source, --host, --node, --match and --celsius are only for DBC and KCD: leave them out")
+        }
+        (Format::Markdown, [spec]) => warned(export::markdown(spec, protocols[0].revision.as_deref())?),
+        _ => bail!("only a DBC or KCD file can hold several protocols: export them one at a time"),
+    };
+    output::write(args.output.as_deref(), text.as_bytes())?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn warned(export: Export) -> String {
+    export.warnings.iter().for_each(terminal::warning);
+    export.text
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        "kcd" => Some(Format::Kcd),
+        "md" => Some(Format::Markdown),
+        _ => None,
+    }
+}
+
+impl Bus {
+    fn options(&self) -> Options {
+        let mut options = Options::new()
+            .sources(self.source.iter().cloned().flatten())
+            .nodes(self.node.iter().cloned().flatten())
+            .celsius(self.celsius);
+        if let Some(host) = self.host {
+            options = options.host(host);
+        }
+        match self.matching {
+            Some(Match::Pgn) => options.matching(Matching::Pgn),
+            Some(Match::Exact) => options.matching(Matching::Exact),
+            None => options,
+        }
+    }
+}
+
+fn address(text: &str) -> Result<u8, String> {
+    let number = text.trim().parse().ok().and_then(Exact::to_integer);
+    number.and_then(|number| u8::try_from(number).ok()).ok_or("expected 0 to 255, or 0x00 to 0xFF".into())
+}
+
+fn addresses(text: &str) -> Result<std::ops::RangeInclusive<u8>, String> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    let range = address(first)?..=address(last)?;
+    if range.is_empty() { Err("write the lower end of a range first".into()) } else { Ok(range) }
+}

@@ -1,0 +1,197 @@
+//! Gathers the frames of every protocol into one database.
+
+use std::collections::HashMap;
+
+use cellwire_spec::model::{Address, Message, Protocol};
+
+use super::layout::Group;
+use super::pieces::celsius_offset;
+use super::routes::{Ends, Route};
+use super::{Database, Frame, Name, Node, Notes, Signal, multiplex, names};
+use crate::export::{Error, Matching, Options};
+use crate::wording;
+
+pub(crate) fn flatten(protocols: &[Protocol], options: &Options) -> Result<Database, Error> {
+    check_options(protocols, options)?;
+    let mut database = Database {
+        name: protocols.iter().map(reference).collect::<Vec<_>>().join(" + "),
+        notes: Notes::default(),
+        bitrate: protocols.iter().find_map(|protocol| protocol.bitrate),
+        match_by_pgn: match_by_pgn(protocols, options)?,
+        nodes: Vec::new(),
+        frames: Vec::new(),
+        warnings: Vec::new(),
+    };
+    let mut owners = Owners::default();
+    for protocol in protocols {
+        database.describe(protocol, options);
+        let ends = Ends::new(protocol, options)?;
+        for group in groups(protocol, options) {
+            let layout = group.layout();
+            let signals = multiplex::signals(&layout)?;
+            for route in ends.routes(&group) {
+                owners.claim(&group, &route)?;
+                database.add(&group, &route, &signals, &layout.notes);
+            }
+            database.warnings.extend(layout.warnings);
+        }
+    }
+    names::make_unique(database.frames.iter_mut().map(|frame| &mut frame.name));
+    Ok(database)
+}
+
+fn reference(protocol: &Protocol) -> String {
+    protocol
+        .revision
+        .iter()
+        .fold(protocol.id.clone(), |id, revision| format!("{id}@{}", wording::one_line(revision)))
+}
+
+fn messages(protocols: &[Protocol]) -> impl Iterator<Item = &Message> {
+    protocols.iter().flat_map(|protocol| &protocol.messages)
+}
+
+fn has_pgn(message: &Message) -> bool {
+    matches!(message.address, Address::Pgn { .. })
+}
+
+fn check_options(protocols: &[Protocol], options: &Options) -> Result<(), Error> {
+    let has_pgns = messages(protocols).any(has_pgn);
+    let has_nodes = messages(protocols).any(|message| matches!(message.address, Address::Node { .. }));
+    let reason = if protocols.is_empty() {
+        "there is no protocol to export"
+    } else if !has_pgns && (!options.sources.is_empty() || options.host.is_some()) {
+        "no message has a source address in its id. Leave out the addresses, or give node ids instead"
+    } else if !has_nodes && !options.nodes.is_empty() {
+        "no message has a node id in its id. Leave out the nodes, or give source addresses instead"
+    } else {
+        return Ok(());
+    };
+    Err(Error::Options { reason: reason.into() })
+}
+
+fn match_by_pgn(protocols: &[Protocol], options: &Options) -> Result<bool, Error> {
+    match (options.matching, messages(protocols).find(|message| !has_pgn(message))) {
+        (Some(Matching::Pgn), Some(message)) => Err(Error::Options {
+            reason: format!(
+                "`{}` has no PGN, so the file cannot be matched by PGN. Match exact ids",
+                message.name
+            ),
+        }),
+        (matching, without_pgn) => Ok(matching != Some(Matching::Exact) && without_pgn.is_none()),
+    }
+}
+
+/// The messages on each id, in the spec's order.
+fn groups<'a>(protocol: &'a Protocol, options: &Options) -> Vec<Group<'a>> {
+    let key = |message: &Message| {
+        (
+            std::mem::discriminant(&message.address),
+            message.address.is_extended(),
+            message.address.id(Default::default()),
+        )
+    };
+    let mut groups: Vec<Group> = Vec::new();
+    let mut indices = HashMap::new();
+    for message in &protocol.messages {
+        let index = *indices.entry(key(message)).or_insert(groups.len());
+        if index == groups.len() {
+            groups.push(Group { protocol, messages: Vec::new(), celsius: options.celsius });
+        }
+        groups[index].messages.push(message);
+    }
+    groups
+}
+
+/// Which group has each id, by its first message.
+#[derive(Default)]
+struct Owners<'a> {
+    ids: HashMap<(u32, bool), (&'a Protocol, &'a Message)>,
+    /// Priority plays no part in matching a PGN, so ids that differ only in it collide too.
+    pgn_ids: HashMap<u32, (&'a Protocol, &'a Message)>,
+}
+
+impl<'a> Owners<'a> {
+    fn claim(&mut self, group: &Group<'a>, route: &Route) -> Result<(), Error> {
+        const WITHOUT_PRIORITY: u32 = 0x03FF_FFFF;
+        let owner @ (_, message) = (group.protocol, group.messages[0]);
+        let by_id = self.ids.insert((route.id, message.address.is_extended()), owner);
+        let by_pgn =
+            has_pgn(message).then(|| self.pgn_ids.insert(route.id & WITHOUT_PRIORITY, owner)).flatten();
+        let path =
+            |(protocol, message): (&Protocol, &Message)| format!("{}.{}", protocol.reference(), message.name);
+        match by_id.or(by_pgn).filter(|(_, other)| !std::ptr::eq(*other, message)) {
+            Some(other) => Err(Error::Collision { id: route.id, first: path(other), second: path(owner) }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Database {
+    fn describe(&mut self, protocol: &Protocol, options: &Options) {
+        self.notes.add(format!(
+            "{}, exported by cellwire from the spec {}",
+            protocol.title,
+            reference(protocol)
+        ));
+        self.notes.add(&protocol.description);
+        if let Some(guide) = &protocol.guide {
+            self.notes.add(format!("Guide: {guide}"));
+        }
+        self.notes.add(wording::provenance(protocol).unwrap_or_default());
+        if protocol.accept_29_bit {
+            self.notes
+                .add("Some devices send the 11-bit ids in 29-bit frames, which this file does not list");
+        }
+        self.notes.add_errata(&protocol.errata);
+        if let Some((own, other)) = protocol.bitrate.zip(self.bitrate).filter(|(own, other)| own != other) {
+            self.warnings
+                .push(format!("`{}` runs at {own} bit/s, but the file says {other} bit/s", protocol.id));
+        }
+        for message in protocol.messages.iter().filter(|_| options.celsius) {
+            for signal in &message.signals {
+                if signal
+                    .number()
+                    .is_some_and(|number| number.unit == "K" && celsius_offset(number).is_none())
+                {
+                    self.warnings.push(format!(
+                        "`{}.{}` stays in K: with a whole scale, SavvyCAN would drop the fraction of a value in degC",
+                        message.name, signal.name
+                    ));
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, group: &Group, route: &Route, signals: &[Signal], notes: &Notes) {
+        let is_sent = |signal: &&Signal| match (&signal.source, signal.when) {
+            (Some(source), Some(_)) if route.messages.len() < group.messages.len() => {
+                route.messages.iter().any(|message| message.name == source.message)
+            }
+            _ => true,
+        };
+        let period_ms = group.messages[0].period_ms;
+        let has_one_period = group.messages.iter().all(|message| message.period_ms == period_ms);
+        let frame = Frame {
+            id: route.id,
+            extended: group.messages[0].address.is_extended(),
+            name: Name::new(group.name() + &route.suffix),
+            length: group.length(),
+            senders: route.senders.iter().map(|node| self.declare(node)).collect(),
+            receivers: route.receivers.iter().map(|node| self.declare(node)).collect(),
+            period_ms: period_ms.filter(|_| has_one_period && route.is_usual),
+            on_change: route.is_usual && group.messages.iter().all(|message| message.on_change),
+            notes: notes.clone(),
+            signals: signals.iter().filter(is_sent).cloned().collect(),
+        };
+        self.frames.push(frame);
+    }
+
+    fn declare(&mut self, node: &Node) -> String {
+        match self.nodes.iter_mut().find(|known| known.name == node.name) {
+            Some(known) => known.address = known.address.or(node.address),
+            None => self.nodes.push(node.clone()),
+        }
+        node.name.clone()
+    }
+}
