@@ -102,6 +102,7 @@ fn another_format_is_named_with_those_that_are_read() {
         (b";$FILEVERSION=3.0\n;$COLUMNS=N,O,T,B,I,d,R,L,D\n", "newer than version 2.1"),
         (b"\x7FELF\x02\x01\x01\0\0\0\n", "a binary file of an unknown kind"),
         (b"time,volts\n1,52.6\n", "line 1 is `time,volts`"),
+        (b"Time Stamp,ID,Extended,Bus,LEN,D1,D3,D4,D5,D6,D7,D8\n1,313,false,0,2,01,03\n", "no column `D2`"),
         (b"313#14F\n", "line 1 is `313#14F`: the data has an odd number"),
         (&patched("socketcan.pcap", 20, &[1]), "a network capture without SocketCAN frames"),
     ] {
@@ -112,7 +113,7 @@ fn another_format_is_named_with_those_that_are_read() {
         let refusal = cellwire_with(&["convert", "--input-format", format], sample(name)).refusal();
         assert!(refusal.contains("Leave out --input-format"), "{refusal}");
     }
-    assert_eq!(convert("# nothing yet\n"), "");
+    check_warns("# nothing yet\n", 0, "the input holds no frames");
 }
 
 #[test]

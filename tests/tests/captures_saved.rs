@@ -41,6 +41,7 @@ fn encodings() {
     check_same(&TEXTS, |text| utf16(&format!("\u{FEFF}{text}"), u16::to_le_bytes));
     check_same(&TEXTS, |text| utf16(&format!("\u{FEFF}{text}"), u16::to_be_bytes));
     check_same(&TEXTS, |text| utf16(text, u16::to_le_bytes));
+    check_same(&TEXTS, |text| text.replace('0', "\u{FF10}"));
     let windows_1252 = |text: String| text.chars().map(|c| c as u8).collect::<Vec<_>>();
     check_same(&TEXTS, |text| windows_1252(format!("Prüfstand, 25 °C\n{}", text.replace(' ', "\u{A0}"))));
 }
@@ -62,6 +63,7 @@ fn line_ends_titles_and_comments() {
     check_same(&TEXTS, |text| text.replace('\n', " \t\n\n"));
     check_same(&TEXTS, |text| format!("Battery 2, 14 November 2023\n$ candump -L can0\n\n{text}"));
     check_same(&TEXTS, |text| text.replace('\n', "\n# 313#00\n// 313#00\n"));
+    check_same(&TEXTS, |text| format!("```text\n{text}```\n"));
     check_same(&["candump.log"], |text| text.replace('\n', "\n; 313#00\n"));
     check_same(&["candump.log"], |text| text.replace("can0", "\x1B[1;31mcan0\x1B[0m"));
 }
@@ -93,10 +95,12 @@ fn spreadsheets() {
 }
 
 #[test]
-fn what_a_spreadsheet_has_rounded_is_named() {
+fn what_a_spreadsheet_has_spoilt_is_named() {
     for (name, cell, rounded, cause) in [
         ("savvycan.csv", "00000313", "1.00E+05", "spreadsheet"),
         ("savvycan.csv", "250000", "2.5E+05", "spreadsheet"),
+        ("savvycan.csv", "250000", "#VALUE!", "the time is not"),
+        ("python-can.csv", "1700000000.25,", "#####,", "the time cannot be read"),
         ("python-can.csv", "1700000000.25,", "1.7E+09,", "spreadsheet"),
         ("canboat.raw", "2023-11-14T22:13:20.2505Z", "14/11/2023 22:13", "the time is not in the form"),
     ] {

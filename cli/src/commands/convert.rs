@@ -59,6 +59,7 @@ struct Converter {
     log: LogWriter,
     /// The next fast packet's number, by channel and id.
     sequences: FxHashMap<(u8, u32), u8>,
+    has_frames: bool,
     unreadable: u64,
     untimed: u64,
     too_long: u64,
@@ -94,6 +95,7 @@ impl Converter {
                     continue;
                 }
             }
+            self.has_frames = true;
             self.untimed += u64::from(record.time.is_none());
         }
     }
@@ -120,6 +122,9 @@ impl Converter {
                 "left out {} in all",
                 counted(self.unreadable, "unreadable line")
             ));
+        }
+        if !self.has_frames {
+            terminal::warning("the input holds no frames");
         }
         if self.too_long > 0 {
             let messages = counted(self.too_long, "message");

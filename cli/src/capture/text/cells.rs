@@ -52,6 +52,15 @@ pub(super) fn separator_of(text: &[u8]) -> u8 {
     b"|\t;,".iter().copied().max_by_key(count).unwrap_or(b',')
 }
 
+/// Whether a row starts with `#VALUE!`, `#N/A` or `#####` and goes on, which is not a comment.
+#[cold]
+pub(super) fn starts_with_error_cell(text: &[u8]) -> bool {
+    let mut cells = Cells::new(text, separator_of(text));
+    let first = cells.cell();
+    let is_error = matches!(first, b"#N/A" | b"#NV" | [.., b'!' | b'?']) || first.iter().all(|&c| c == b'#');
+    is_error && !first.contains(&b' ') && cells.any(|cell| !cell.is_empty())
+}
+
 /// Names the spreadsheet as the cause if `cell` shows its work.
 pub(super) fn explain(cell: &[u8], otherwise: Cause) -> Cause {
     if cell.windows(2).any(|pair| is(pair, "E+")) { REFORMATTED } else { otherwise }

@@ -15,7 +15,7 @@ use base64::engine::general_purpose::STANDARD as BASE64;
 
 use super::cells::{self, Cells, boolean, explain, separator_of};
 use super::clock::{fixed_point, seconds};
-use super::scan::{BAD_ID, BAD_LENGTH, BAD_TIME, TOO_FEW_BYTES, TOO_MANY_BYTES, after, decimal, hex, is};
+use super::scan::{BAD_ID, BAD_LENGTH, BAD_TIME, TOO_FEW_BYTES, TOO_MANY_BYTES, after, decimal, hex};
 use super::typed::without_0x;
 use super::{Line, LineParser, Parsed, entry};
 use crate::capture::content::{Cause, Content, Id, MAX_FD_BYTES};
@@ -27,7 +27,7 @@ const MAX_NAMES: usize = 13;
 type Row<'a> = [&'a [u8]; MAX_NAMES];
 
 pub(super) trait Dialect: Default {
-    /// In lower case, without spaces or underscores.
+    /// Letter case, spaces and underscores do not count.
     const NAMES: &[&str];
     /// How many of the names, from the first, a header must have.
     const REQUIRED: usize;
@@ -52,17 +52,26 @@ struct Layout {
 
 impl Layout {
     fn of_header<D: Dialect>(text: &[u8]) -> Option<Self> {
+        Self::of_names::<D>(text).filter(|layout| layout.fault::<D>().is_none())
+    }
+
+    /// Takes a header with faults too, if it has more than half of the dialect's names.
+    fn of_names<D: Dialect>(text: &[u8]) -> Option<Self> {
         let separator = separator_of(text);
-        let place = |cell: &[u8]| {
-            let name: Vec<_> = cell.iter().copied().filter(|c| !b" _-".contains(c)).collect();
-            D::NAMES.iter().position(|known| is(&name, known))
-        };
+        let place = |cell| D::NAMES.iter().position(|name| letters(name.as_bytes()).eq(letters(cell)));
         let mut places: Vec<_> = Cells::new(text, separator).map(place).collect();
         places.truncate(places.iter().rposition(Option::is_some)? + 1);
-        let count = |place| places.iter().filter(|&&found| found == Some(place)).count();
-        let is_complete =
-            (0..D::NAMES.len()).all(|place| count(place) == 1 || (place >= D::REQUIRED && count(place) == 0));
-        is_complete.then_some(Self { separator, places })
+        (places.iter().flatten().count() * 2 > D::NAMES.len()).then_some(Self { separator, places })
+    }
+
+    fn fault<D: Dialect>(&self) -> Option<String> {
+        D::NAMES.iter().enumerate().find_map(|(place, name)| {
+            match self.places.iter().filter(|&&found| found == Some(place)).count() {
+                0 if place < D::REQUIRED => Some(format!("the header has no column `{name}`")),
+                0 | 1 => None,
+                _ => Some(format!("the header has the column `{name}` more than once")),
+            }
+        })
     }
 
     #[inline]
@@ -75,6 +84,18 @@ impl Layout {
         }
         D::read(row, cells, line)
     }
+}
+
+fn letters(name: &[u8]) -> impl Iterator<Item = u8> {
+    name.iter().filter(|c| !b" _-".contains(c)).map(u8::to_ascii_lowercase)
+}
+
+/// What is wrong with a line that is almost the header of either format.
+pub(super) fn fault_in_header(text: &[u8]) -> Option<String> {
+    let savvycan = Layout::of_names::<Savvycan>(text).and_then(|layout| layout.fault::<Savvycan>());
+    let python_can = Layout::of_names::<PythonCan>(text).and_then(|layout| layout.fault::<PythonCan>());
+    let named = |format: &'static str| move |fault| format!("for {format} CSV, {fault}");
+    savvycan.map(named("SavvyCAN")).or(python_can.map(named("python-can")))
 }
 
 impl<D: Dialect> LineParser for Csv<D> {
@@ -117,7 +138,7 @@ pub(super) struct Savvycan;
 
 impl Dialect for Savvycan {
     const NAMES: &[&str] =
-        &["timestamp", "id", "extended", "len", "d1", "d2", "d3", "d4", "d5", "d6", "d7", "d8", "bus"];
+        &["Time Stamp", "ID", "Extended", "LEN", "D1", "D2", "D3", "D4", "D5", "D6", "D7", "D8", "Bus"];
     const REQUIRED: usize = 12;
     const HEADERS: &[&str] = &[
         "Time Stamp,ID,Extended,Bus,LEN,D1,D2,D3,D4,D5,D6,D7,D8",
@@ -149,7 +170,7 @@ impl Dialect for Savvycan {
 pub(super) struct PythonCan;
 
 impl Dialect for PythonCan {
-    const NAMES: &[&str] = &["timestamp", "arbitrationid", "extended", "remote", "error", "dlc", "data"];
+    const NAMES: &[&str] = &["timestamp", "arbitration_id", "extended", "remote", "error", "dlc", "data"];
     const REQUIRED: usize = 7;
     const HEADERS: &[&str] = &["timestamp,arbitration_id,extended,remote,error,dlc,data"];
 

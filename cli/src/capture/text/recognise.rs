@@ -5,7 +5,8 @@ use anyhow::{Error, Result};
 use super::asc::Asc;
 use super::canboat::Canboat;
 use super::candump::Candump;
-use super::csv::{Csv, PythonCan, Savvycan};
+use super::cells::starts_with_error_cell;
+use super::csv::{self, Csv, PythonCan, Savvycan};
 use super::scan::hex_byte;
 use super::trc::{self, Trc};
 use super::yacht_devices::YachtDevices;
@@ -50,6 +51,10 @@ impl Preamble {
     pub fn add(&mut self, number: u64, line: Line, sink: &mut Sink) -> Result<Option<(Format, Parser)>> {
         if trc::is_too_new(line.text) {
             return Err(not_read("a PEAK TRC file newer than version 2.1; save it as 2.1"));
+        }
+        // Its rows could otherwise pass for rows without a header, with the cells in the wrong places.
+        if let Some(fault) = csv::fault_in_header(line.text).filter(|_| !is_comment(line.text, None)) {
+            return Err(refusal(&format!("line {number}: {fault}")));
         }
         let Some((format, new)) = self.candidates().find(|&(format, new)| shows(format, new(), line.text))
         else {
@@ -117,11 +122,13 @@ fn cause(mut parser: Parser, text: &[u8]) -> Option<&'static str> {
     parser.parse(Line { text, is_ended: true }).err()
 }
 
-/// Also true of a spreadsheet's empty row.
+/// Also true of a spreadsheet's empty row, and of the fence around a block of Markdown.
+#[inline]
 pub(super) fn is_comment(text: &[u8], format: Option<Format>) -> bool {
     // In a table, a leading semicolon is an empty cell.
     let is_table = matches!(format, Some(Format::Savvycan | Format::PythonCan | Format::Canboat));
-    matches!(text, [b'#', ..] | [b'"', b'#', ..] | [b'/', b'/', ..])
+    (matches!(text, [b'#', ..] | [b'"', b'#', ..]) && !starts_with_error_cell(text))
+        || matches!(text, [b'/', b'/', ..] | [b'`', b'`', b'`', ..])
         || (text.starts_with(b";") && !is_table)
         || text.iter().all(|c| b",;\t \"".contains(c))
 }

@@ -29,6 +29,8 @@ pub(in crate::capture) fn text(text: &str) -> String {
             '\u{FEFF}' | '\u{200B}' | '\x1A' => {}
             '\u{2010}'..='\u{2014}' | '\u{2212}' => tidied.push('-'),
             '\u{2018}' | '\u{2019}' => tidied.push('\''),
+            // Full-width forms, as typed with a Chinese or Japanese keyboard.
+            '\u{FF01}'..='\u{FF5E}' => tidied.push(char::from((c as u32 - 0xFEE0) as u8)),
             c if c.is_whitespace() && c != '\t' => tidied.push(' '),
             c => tidied.push(c),
         }
