@@ -63,6 +63,12 @@ fn candump() {
 }
 
 #[test]
+fn old_candump_pads_ids_with_spaces() {
+    let log = convert("  can0   80  [1] 14\n  can0   9F21450  [1] FA\n");
+    assert_eq!(log, "(0000000000.000000) can0 080#14\n(0000000000.000000) can0 09F21450#FA\n");
+}
+
+#[test]
 fn vector() {
     let channels = ["1", "2"];
     check("vector.asc", "asc", log(ALL, Clock::FromFirstFrame, channels));

@@ -132,6 +132,22 @@ fn a_live_pipe_gives_each_frame_before_the_next_arrives() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn ctrl_c_keeps_what_a_live_conversion_has_gathered() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = folder.path().join("out.log");
+    let mut child = command().args(["convert", "-o"]).arg(&output).spawn().unwrap();
+    let (mut stdin, mut stderr) = (child.stdin.take().unwrap(), BufReader::new(child.stderr.take().unwrap()));
+    // The warning shows that the frames before it have arrived.
+    stdin.write_all(&[sample("candump.log"), b"313#1\n".to_vec()].concat()).unwrap();
+    stderr.read_line(&mut String::new()).unwrap();
+    let interrupt = format!("kill -INT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    assert!(child.wait().unwrap().success());
+    assert_eq!(fs::read(output).unwrap(), sample("candump.log"));
+}
+
 #[test]
 fn a_long_log_comes_out_whole_and_in_order() {
     let mut rng = fastrand::Rng::with_seed(7);

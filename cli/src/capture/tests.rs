@@ -1,4 +1,4 @@
-//! Seeded property tests on every sample. `tests/tests/captures*.rs` hold the samples to their values.
+//! Seeded property tests on every sample, and what `convert` cannot show to `tests/tests/captures*.rs`.
 
 use std::fs;
 use std::io::Write;
@@ -113,6 +113,33 @@ fn a_compressed_blf_container_gives_right_frames_or_none() {
         assert!(failure.is_some() || seen == whole || seen.iter().any(is_unreadable), "at {at}");
         seen.retain(|seen| !is_unreadable(seen));
         assert_eq!(seen, whole[..seen.len()], "at {at}");
+    }
+}
+
+#[test]
+fn canboat_lines_are_whole_messages_if_long_or_declared_so() {
+    let assembled = |text: &str| -> Vec<bool> {
+        let (seen, _) = read(text.as_bytes(), None, usize::MAX);
+        seen.iter().map(|seen| matches!(seen.what, What::Assembled(..))).collect()
+    };
+    let fast = include_str!("samples/canboat-fast.raw");
+    assert_eq!(assembled(fast), [true, true, true]);
+    assert_eq!(assembled(&fast.replace("FAST", "PLAIN_MIX_FAST")), [false, true, false]);
+    assert_eq!(assembled(include_str!("samples/canboat.raw")), [false, true, false]);
+}
+
+#[test]
+fn times_are_exact_to_the_nanosecond() {
+    for line in [
+        "(1700000000.123456789) can0 313#14\n",
+        "(2023-11-14 22:13:20.123456789) can0 313 [1] 14\n",
+        "1700000000.123456789 1 313 Rx d 1 14\n",
+        "1) 1700000000123.456789 Rx 0313 1 14\n",
+        "1700000000.123456789,0x313,0,0,0,1,FA==\n",
+        "2023-11-14T17:13:20.123456789-05:00,6,59904,1,255,1,14\n",
+    ] {
+        let (seen, _) = read(line.as_bytes(), None, usize::MAX);
+        assert_eq!(seen[0].time.map(|time| time.0), Some(1_700_000_000_123_456_789), "{line}");
     }
 }
 

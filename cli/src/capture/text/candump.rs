@@ -8,11 +8,12 @@
 
 use super::clock::{date_and_time, seconds};
 use super::scan::{
-    BAD_LENGTH, BAD_TIME, TRAILING_TEXT, Words, after, data_byte, decimal, is, is_direction, split_once,
+    BAD_ID, BAD_LENGTH, BAD_TIME, TRAILING_TEXT, Words, after, data_byte, decimal, hex, is, is_direction,
+    split_once,
 };
 use super::{Line, LineParser, MAYBE_CUT, Parsed, check_not_cut, entry, typed};
 use crate::capture::arguments::TypedFrame;
-use crate::capture::content::{Cause, Content, fd_flags};
+use crate::capture::content::{Cause, Content, Id, fd_flags};
 use crate::capture::record::Time;
 
 const NOT_A_FRAME: Cause = "the line is not a frame in any of candump's forms";
@@ -128,7 +129,7 @@ fn channel_and_content<'a>(mut words: Words<'a>, line: Line) -> Result<(&'a [u8]
         return Ok((b"", logged(all, line)?));
     }
     if words.peek().starts_with(b"[") {
-        return Ok((b"", on_screen(all, 0, line)?));
+        return Ok((b"", on_screen(all, typed::socketcan_id, 0, line)?));
     }
     if typed::is_keyed(all.rest()) || after(first, "0x").is_some() {
         return Ok((b"", as_in_a_guide(all.rest(), line)?));
@@ -142,8 +143,11 @@ fn channel_and_content<'a>(mut words: Words<'a>, line: Line) -> Result<(&'a [u8]
         words.word();
         flags = fd_flags(is(words.word(), "B"), is(words.word(), "E"));
     }
-    let content =
-        if words.peek().contains(&b'#') { logged(words, line) } else { on_screen(words, flags, line) };
+    let content = if words.peek().contains(&b'#') {
+        logged(words, line)
+    } else {
+        on_screen(words, id_after_channel, flags, line)
+    };
     Ok((first, content?))
 }
 
@@ -169,11 +173,21 @@ fn logged(mut words: Words, line: Line) -> Result<Content<'static>, Cause> {
     if words.is_done() { Ok(content) } else { Err(TRAILING_TEXT) }
 }
 
+/// Old versions pad the id with spaces. Without a channel before it, a short id may have lost its start.
+fn id_after_channel(digits: &[u8]) -> Result<Id, Cause> {
+    Ok(Id { value: hex(digits).ok_or(BAD_ID)?, extended: digits.len() > 3 })
+}
+
 /// `313 [2] 14 FA`, perhaps with the ASCII column after it.
-fn on_screen(mut words: Words, fd_flags: u8, line: Line) -> Result<Content<'static>, Cause> {
+fn on_screen(
+    mut words: Words,
+    read_id: fn(&[u8]) -> Result<Id, Cause>,
+    fd_flags: u8,
+    line: Line,
+) -> Result<Content<'static>, Cause> {
     let id = words.word();
     let [b'[', digits @ .., b']'] = words.word() else { return Err(NOT_A_FRAME) };
-    let id = typed::socketcan_id(after(id, "<0x").and_then(|id| id.strip_suffix(b">")).unwrap_or(id))?;
+    let id = read_id(after(id, "<0x").and_then(|id| id.strip_suffix(b">")).unwrap_or(id))?;
     if typed::is_error_id(id) {
         return Ok(Content::BusError);
     }
