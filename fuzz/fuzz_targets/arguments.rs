@@ -1,0 +1,5 @@
+//! Any text as frames typed on the command line.
+
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|text: &str| cellwire_cli::fuzzing::arguments(text));
