@@ -10,5 +10,7 @@ mod flat;
 mod kcd;
 #[cfg(feature = "exports")]
 mod markdown;
+#[cfg(feature = "rust")]
+pub mod rust;
 #[cfg(feature = "exports")]
 mod wording;

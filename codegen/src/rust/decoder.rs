@@ -1,0 +1,269 @@
+//! The decoder: from an id to a transport, and from a payload to a message.
+
+use std::collections::BTreeMap;
+
+use cellwire_spec::model::{Address, Message, Protocol, Role, Transport};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+
+use super::docs::Docs;
+use super::select::by_selectors;
+use super::tokens::{decimal, hex, pascal};
+
+/// What a frame's id is matched by, in the order of matching.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Key {
+    Extended(u32),
+    Pgn(u32),
+    Standard(u32),
+    Node(u32),
+}
+
+impl Key {
+    fn of(address: Address) -> Self {
+        match address {
+            Address::Pgn { pgn, .. } => Self::Pgn(pgn),
+            Address::Node { base, .. } => Self::Node(base),
+            fixed if fixed.is_extended() => Self::Extended(fixed.id(Default::default())),
+            fixed => Self::Standard(fixed.id(Default::default())),
+        }
+    }
+
+    fn function(self, verb: &str) -> Ident {
+        match self {
+            Self::Extended(id) => format_ident!("{verb}_id_{id:08x}"),
+            Self::Pgn(pgn) => format_ident!("{verb}_pgn_{pgn:x}"),
+            Self::Standard(id) => format_ident!("{verb}_id_{id:03x}"),
+            Self::Node(base) => format_ident!("{verb}_base_{base:03x}"),
+        }
+    }
+}
+
+/// The messages on one id. The compiler allows them one multi-frame transport.
+#[derive(Default)]
+struct Sharing<'a> {
+    single: Vec<&'a Message>,
+    joined: Vec<&'a Message>,
+}
+
+pub fn module(protocol: &Protocol) -> TokenStream {
+    let mut by_key: BTreeMap<Key, Sharing<'_>> = BTreeMap::new();
+    for message in &protocol.messages {
+        let sharing = by_key.entry(Key::of(message.address)).or_default();
+        let group =
+            if message.transport == Transport::Single { &mut sharing.single } else { &mut sharing.joined };
+        group.push(message);
+    }
+    let arms = by_key.iter().map(|(key, sharing)| arm(protocol, *key, sharing));
+    let dispatch = match by_key.is_empty() {
+        true => quote!(let _ = frame; Ok(None)),
+        false => quote! {
+            if frame.is_remote_frame() {
+                return Ok(None);
+            }
+            let (id, data) = (frame.id(), frame.data());
+            match rt::id_parts(id) { #(#arms,)* _ => Ok(None) }
+        },
+    };
+    let functions = by_key.iter().map(|(key, sharing)| functions(*key, sharing));
+    let state = state(protocol, &by_key);
+    quote! {
+        mod decoder {
+            use super::rt;
+
+            #state
+
+            impl<const SENDERS: usize> Decoder<SENDERS> {
+                /// Takes the next frame from the bus.
+                ///
+                /// It gives `Ok(None)` for a frame that is not this protocol's, or that does not yet
+                /// complete a message, and an error for one that is malformed. After an error, carry on
+                /// with the next frame. Values that are out of range still decode.
+                #[inline]
+                pub fn push(
+                    &mut self,
+                    frame: &impl cellwire::embedded_can::Frame,
+                ) -> Result<Option<super::Received>, cellwire::DecodeError> {
+                    #dispatch
+                }
+            }
+
+            #(#functions)*
+        }
+    }
+}
+
+/// The struct and its constructors.
+fn state(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> TokenStream {
+    // One byte more than an SDO shows that it is too long.
+    let room = |message: &&Message| message.length + usize::from(message.transport.is_sdo());
+    let kept = by_key.values().flat_map(|sharing| &sharing.joined).map(room).max();
+    let capacity = match kept {
+        Some(bytes) => format!(
+            "It reassembles up to `SENDERS` multi-frame messages at once, one for each sender and id, in \
+             {bytes} bytes each. A lost or repeated fragment never yields a message joined from two, as far as \
+             the frames can tell."
+        ),
+        None => "Every message is one frame, so `SENDERS` costs nothing.".to_owned(),
+    };
+    let docs =
+        Docs::from("Turns one bus's frames into messages, with no heap.".to_owned()).with([Some(capacity)]);
+    let kept: Vec<TokenStream> = kept.into_iter().map(decimal).collect();
+    let pool = kept.first().map(|_| quote!(pool: rt::Pool::EMPTY,));
+    let reset = kept.first().map(|_| quote!(self.pool = rt::Pool::EMPTY;));
+    let with_nodes = with_nodes(protocol, by_key);
+    let nodes = protocol.nodes.iter().copied().map(hex);
+    let nodes_field = with_nodes.as_ref().map(|_| quote!(nodes: rt::Nodes,));
+    let nodes = with_nodes.as_ref().map(|_| quote!(nodes: rt::Nodes::of(&[#(#nodes),*]),));
+    quote! {
+        #docs
+        #[derive(Clone, Debug)]
+        #[non_exhaustive]
+        pub struct Decoder<const SENDERS: usize = 4> {
+            #(pool: rt::Pool<SENDERS, #kept>,)*
+            #nodes_field
+        }
+
+        impl Decoder {
+            /// With room for 4 senders.
+            #[inline]
+            pub const fn new() -> Self {
+                Self::with_capacity()
+            }
+        }
+
+        impl<const SENDERS: usize> Default for Decoder<SENDERS> {
+            fn default() -> Self {
+                Self::with_capacity()
+            }
+        }
+
+        impl<const SENDERS: usize> Decoder<SENDERS> {
+            /// With room for `SENDERS` senders: `Decoder::<8>::with_capacity()`.
+            pub const fn with_capacity() -> Self {
+                Self { #pool #nodes }
+            }
+
+            /// Forgets every message in progress. Call it when frames may have been missed, as after
+            /// a receive overrun or a silence.
+            pub fn reset(&mut self) {
+                #reset
+            }
+
+            #with_nodes
+        }
+    }
+}
+
+fn with_nodes(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> Option<TokenStream> {
+    let (mut bases, mut fixed) = (Vec::new(), Vec::new());
+    for key in by_key.keys() {
+        match *key {
+            Key::Node(base) => bases.push(hex(base)),
+            Key::Standard(id) => fixed.push(hex(id)),
+            Key::Extended(_) | Key::Pgn(_) => {}
+        }
+    }
+    let (first, last) = protocol.nodes.first().zip(protocol.nodes.last()).filter(|_| !bases.is_empty())?;
+    let docs = Docs::from(format!(
+        "Listens for these node ids instead of 0x{first:02X} to 0x{last:02X}. It fails if two of their messages \
+         would share a CAN id."
+    ));
+    Some(quote! {
+        #docs
+        pub fn with_nodes(mut self, nodes: &[u8]) -> Result<Self, cellwire::NodeConflict> {
+            self.nodes = rt::Nodes::checked(nodes, &[#(#bases),*], &[#(#fixed),*])?;
+            Ok(self)
+        }
+    })
+}
+
+fn arm(protocol: &Protocol, key: Key, sharing: &Sharing<'_>) -> TokenStream {
+    let extended = if protocol.accept_29_bit { quote!(_) } else { quote!(false) };
+    let (Key::Extended(number) | Key::Pgn(number) | Key::Standard(number) | Key::Node(number)) = key;
+    let (stream, number) = (hex(number | u32::from(matches!(key, Key::Extended(_))) << 31), hex(number));
+    match key {
+        Key::Extended(_) | Key::Standard(_) => {
+            let extended = if let Key::Extended(_) = key { quote!(true) } else { extended };
+            let decoded = decoded(key, sharing, &stream);
+            quote!((#extended, #number) => rt::from_fixed(id, #decoded))
+        }
+        Key::Pgn(_) => {
+            let decoded = decoded(key, sharing, &quote!(rt::pgn_stream(raw)));
+            quote!((true, raw) if rt::pgn(raw) == #number => rt::from_pgn(id, #decoded))
+        }
+        Key::Node(_) => {
+            let decoded = decoded(key, sharing, &quote!(raw));
+            quote!((#extended, raw) if self.nodes.sends(#number, raw) => rt::from_node(id, #number, #decoded))
+        }
+    }
+}
+
+/// The expression that decodes `data`, given the key of its reassembly.
+fn decoded(key: Key, sharing: &Sharing<'_>, stream: &TokenStream) -> TokenStream {
+    let (decode, join, measure) = (key.function("decode"), key.function("join"), key.function("measure"));
+    let single = if sharing.single.is_empty() { quote!(Ok(None)) } else { quote!(#decode(data)) };
+    let Some(first) = sharing.joined.first() else { return single };
+    let sdo = |claims: TokenStream, push: TokenStream| {
+        quote! {
+            if self.pool.claims_sdo(#stream, data, rt::Transport::#claims) {
+                self.pool.push(#stream, |assembly| assembly.#push(data), #join)
+            } else {
+                #single
+            }
+        }
+    };
+    match first.transport {
+        Transport::SdoUpload => sdo(quote!(SdoUpload), quote!(push_sdo_upload)),
+        Transport::SdoDownload => sdo(quote!(SdoDownload), quote!(push_sdo_download)),
+        Transport::Fragments => {
+            quote!(self.pool.push(#stream, |assembly| rt::push_fragment(assembly, data, #measure), #join))
+        }
+        _ => quote!(self.pool.push(#stream, |assembly| assembly.push_fast_packet(data), #join)),
+    }
+}
+
+fn functions(key: Key, sharing: &Sharing<'_>) -> TokenStream {
+    let select = |messages: &[&Message], exact: TokenStream| {
+        let decode = |message: &Message| {
+            let variant = pascal(&message.name);
+            let decode =
+                if let Role::Write { .. } = message.role { quote!(decode_write) } else { quote!(decode) };
+            quote!(rt::#decode(payload, #exact, super::Message::#variant))
+        };
+        by_selectors(messages, decode, quote!(Ok(None)))
+    };
+    let mut functions = TokenStream::new();
+    if !sharing.single.is_empty() {
+        let (name, body) = (key.function("decode"), select(&sharing.single, quote!(true)));
+        functions.extend(quote!(#[inline] fn #name(payload: &[u8]) -> rt::Decoded<super::Message> { #body }));
+    }
+    if let Some(first) = sharing.joined.first() {
+        let (name, body) = (key.function("join"), select(&sharing.joined, quote!(exact)));
+        functions.extend(quote! {
+            #[inline]
+            fn #name(payload: &[u8], exact: bool) -> rt::Decoded<super::Message> { #body }
+        });
+        functions.extend((first.transport == Transport::Fragments).then(|| measure(key, &sharing.joined)));
+    }
+    functions
+}
+
+/// A function from the start of a payload in fragments to its shortest and longest length.
+fn measure(key: Key, messages: &[&Message]) -> TokenStream {
+    let lengths = |min_length: usize, length: usize| {
+        let (min_length, length) = (decimal(min_length), decimal(length));
+        quote!((#min_length, #length))
+    };
+    let shortest = messages.iter().map(|message| message.min_length).min().unwrap_or(0);
+    let longest = messages.iter().map(|message| message.length).max().unwrap_or(0);
+    let body = by_selectors(
+        messages,
+        |message| lengths(message.min_length, message.length),
+        lengths(shortest, longest),
+    );
+    let payload =
+        if messages.iter().all(|message| message.selectors.is_empty()) { quote!(_) } else { quote!(payload) };
+    let name = key.function("measure");
+    quote!(#[inline] fn #name(#payload: &[u8]) -> (usize, usize) { #body })
+}

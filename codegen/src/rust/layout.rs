@@ -1,0 +1,137 @@
+//! The constant table that describes a message to the encoder.
+
+use cellwire_spec::model::{Access, Address, Endpoints, Kind, Message, Protocol, Role, Signal, Transport};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+
+use super::tokens::{byte_order, bytes, decimal, hex, sentinel_variant};
+
+/// The layout of a message that has a struct.
+pub fn of_message(protocol: &Protocol, message: &Message) -> TokenStream {
+    let signals = message.signals.iter().map(signal);
+    let signals = (!message.signals.is_empty()).then(|| quote!(signals: &[#(#signals),*],));
+    let period = message.period_ms.map(decimal).into_iter();
+    let carriage = carriage(message, protocol.default_endpoints(message));
+    quote!(&rt::Layout { #carriage #(period_ms: #period,)* #signals ..rt::Layout::USUAL })
+}
+
+/// The message that writes an entry, in a table that has separate ones.
+pub fn write_of<'a>(protocol: &'a Protocol, value: &Message) -> Option<&'a Message> {
+    let Role::Value { table, key, .. } = value.role else { return None };
+    let is_write =
+        |role: &Role| matches!(*role, Role::Write { table: t, key: k, .. } if (t, k) == (table, key));
+    protocol.messages.iter().find(|message| is_write(&message.role))
+}
+
+/// The layout of the write of an entry's value. Without a message of its own, a write is the value,
+/// sent by the host.
+pub fn of_write(protocol: &Protocol, value: &Message) -> Option<TokenStream> {
+    let ((_, entry), write) = (protocol.entry_of(value)?, write_of(protocol, value));
+    let mut endpoints = protocol.default_endpoints(write.unwrap_or(value));
+    if write.is_none() && matches!(value.address, Address::Pgn { .. }) {
+        endpoints.source = protocol.host.address.unwrap_or(0);
+        endpoints.destination = protocol.device.address.unwrap_or(0);
+    }
+    if entry.broadcast_write {
+        endpoints.destination = Address::BROADCAST;
+    }
+    let layout = quote!(<Self as cellwire::Codec>::LAYOUT);
+    match (write, entry.access) {
+        (Some(write), access) => {
+            let (carriage, read_only) = (carriage(write, endpoints), access == Access::Read);
+            Some(quote! {
+                &rt::Layout { #carriage signals: #layout.signals, read_only: #read_only, ..rt::Layout::USUAL }
+            })
+        }
+        (None, Access::Read) => None,
+        (None, _) => {
+            let address = address(value.address, endpoints);
+            Some(quote!(&rt::Layout { address: #address, ..*#layout }))
+        }
+    }
+}
+
+/// The fields that say how a message is sent, less those that are usual.
+fn carriage(message: &Message, endpoints: Endpoints) -> TokenStream {
+    let (name, address) = (&message.name, address(message.address, endpoints));
+    let mut fields = quote!(name: #name, address: #address,);
+    if message.transport != Transport::Single {
+        let transport = format_ident!("{}", format!("{:?}", message.transport));
+        fields.extend(quote!(transport: rt::Transport::#transport,));
+    }
+
+    let mut template = message.blank_payload(message.usual_fill());
+    for signal in &message.signals {
+        signal.default.iter().for_each(|raw| signal.write(&mut template, raw));
+    }
+    let (min_length, template) = (decimal(message.min_length), bytes(&template));
+    fields.extend(quote!(min_length: #min_length, template: #template,));
+
+    if let Some(end) = message.selectors.iter().map(|selector| selector.field.end()).max() {
+        let mut mask = vec![0; end];
+        message.selectors.iter().for_each(|selector| selector.field.write(&mut mask, -1));
+        let mask = bytes(&mask);
+        fields.extend(quote!(selectors: #mask,));
+    }
+    let fills = fills(message);
+    if !fills.is_empty() {
+        fields.extend(quote!(fills: &[#(#fills),*],));
+    }
+    fields
+}
+
+fn address(address: Address, endpoints: Endpoints) -> TokenStream {
+    let (id, source) = (hex(address.id(endpoints)), hex(endpoints.source));
+    match address {
+        Address::Pgn { pgn, .. } => {
+            let (pgn, priority, destination) =
+                (hex(pgn), decimal(endpoints.priority), hex(endpoints.destination));
+            quote!(rt::Address::Pgn { pgn: #pgn, priority: #priority, source: #source, destination: #destination })
+        }
+        Address::Node { base, .. } => {
+            let base = hex(base);
+            quote!(rt::Address::Node { base: #base, node: #source })
+        }
+        _ if address.is_extended() => quote!(rt::Address::Extended(#id)),
+        _ => quote!(rt::Address::Standard(#id)),
+    }
+}
+
+fn fills(message: &Message) -> Vec<TokenStream> {
+    let labels = message.signals.iter().enumerate().flat_map(|(index, signal)| {
+        signal.labels().into_iter().flat_map(|set| &set.labels).map(move |label| (index, label))
+    });
+    let fills = labels.filter_map(|(index, label)| {
+        let (byte, unused) = (hex(label.fill?), bytes(&message.unused_bits()));
+        let (signal, first, last) = (decimal(index), decimal(label.first), decimal(label.last));
+        Some(quote!(rt::Fill { signal: #signal, first: #first, last: #last, byte: #byte, unused: #unused }))
+    });
+    fills.collect()
+}
+
+fn signal(signal: &Signal) -> TokenStream {
+    let name = &signal.name;
+    let parts = signal.field.parts.iter().map(|part| {
+        let order = byte_order(part.order);
+        let (byte, bit, width) = (decimal(part.byte), decimal(part.bit), decimal(part.width));
+        quote!(rt::Part::#order(#byte, #bit, #width))
+    });
+    let mut tokens = if let Kind::Text(text) = signal.kind {
+        let (pad, variable) = (hex(text.pad), text.variable.then(|| quote!(.variable())));
+        quote!(rt::Signal::text(#name, &[#(#parts),*], #pad) #variable)
+    } else {
+        let (min, max) = signal.raw_range();
+        let (min, max) = (decimal(min), decimal(max));
+        let constructor = format_ident!("{}", if signal.field.signed { "signed" } else { "unsigned" });
+        quote!(rt::Signal::#constructor(#name, &[#(#parts),*], #min, #max))
+    };
+    if !signal.sentinels.is_empty() {
+        let kinds = signal.sentinels.iter().map(|sentinel| sentinel_variant(sentinel.kind));
+        let raws = signal.sentinels.iter().map(|sentinel| hex(sentinel.raw));
+        tokens.extend(quote!(.sentinels(&[#((rt::Sentinel::#kinds, #raws)),*])));
+    }
+    if signal.default.is_none() {
+        tokens.extend(quote!(.required()));
+    }
+    tokens
+}

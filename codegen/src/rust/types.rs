@@ -1,0 +1,177 @@
+//! The Rust type of each signal.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cellwire_spec::model::{Enum, FlagSet, Kind, Message, Number, Protocol, Role, Signal, VersionStyle};
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+use super::docs::{Docs, escape};
+use super::tokens::{decimal, pascal, snake};
+
+/// The units that `cellwire::unit` has, by symbol.
+const SHARED_UNITS: [(&str, &str); 13] = [
+    ("", "Unitless"),
+    ("V", "Volt"),
+    ("A", "Ampere"),
+    ("Ah", "AmpereHour"),
+    ("W", "Watt"),
+    ("kWh", "KilowattHour"),
+    ("%", "Percent"),
+    ("K", "Kelvin"),
+    ("degC", "Celsius"),
+    ("ms", "Millisecond"),
+    ("s", "Second"),
+    ("min", "Minute"),
+    ("h", "Hour"),
+];
+
+/// A primitive integer type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Int {
+    pub signed: bool,
+    pub bits: u32,
+}
+
+impl Int {
+    /// The narrowest that holds these values.
+    pub fn holding((min, max): (i128, i128)) -> Self {
+        let signed = min < 0;
+        let holds = |bits: &u32| max >> (bits - u32::from(signed)) <= 0 && min >> (bits - 1) >= -1;
+        Self { signed, bits: [8, 16, 32, 64].into_iter().find(holds).unwrap_or(128) }
+    }
+}
+
+impl ToTokens for Int {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        format_ident!("{}{}", if self.signed { 'i' } else { 'u' }, self.bits).to_tokens(tokens);
+    }
+}
+
+/// The types that a protocol's signals use.
+pub struct Types<'a> {
+    pub protocol: &'a Protocol,
+    pub enums: BTreeMap<&'a str, &'a Enum>,
+    pub flag_sets: BTreeMap<&'a str, &'a FlagSet>,
+    /// For each enum and flag set, the raw values of all the signals that share it.
+    limits: BTreeMap<&'a str, (i128, i128)>,
+    own_units: BTreeSet<&'a str>,
+}
+
+impl<'a> Types<'a> {
+    pub fn of(protocol: &'a Protocol) -> Self {
+        let (enums, flag_sets, limits, own_units) = Default::default();
+        let mut types = Self { protocol, enums, flag_sets, limits, own_units };
+        protocol.messages.iter().flat_map(|message| &message.signals).for_each(|signal| types.add(signal));
+        types
+    }
+
+    fn add(&mut self, signal: &'a Signal) {
+        let unit = signal.number().map(|number| number.unit.as_str());
+        self.own_units.extend(unit.filter(|unit| shared_unit(unit).is_none()));
+        let name = match (&signal.kind, signal.labels()) {
+            (Kind::Flags(set), _) => &self.flag_sets.entry(&set.name).or_insert(set).name,
+            (_, Some(labels)) => &self.enums.entry(&labels.name).or_insert(labels).name,
+            _ => return,
+        };
+        let (min, max) = signal.field.limits();
+        let limits = self.limits.entry(name).or_default();
+        *limits = (limits.0.min(min), limits.1.max(max));
+    }
+
+    /// The messages that have a struct. A write shares its value's.
+    pub fn structs(&self) -> impl Iterator<Item = &'a Message> + use<'a> {
+        self.protocol.messages.iter().filter(|message| !matches!(message.role, Role::Write { .. }))
+    }
+
+    /// The raw type of an enum or flag set.
+    pub fn raw_of(&self, name: &str) -> Int {
+        Int::holding(self.limits.get(name).copied().unwrap_or_default())
+    }
+
+    /// The module of the units that only this protocol has, if any.
+    pub fn units(&self) -> TokenStream {
+        if self.own_units.is_empty() {
+            return TokenStream::new();
+        }
+        let units = self.own_units.iter().map(|symbol| {
+            let (name, docs) = (own_unit(symbol), Docs::from(format!("The unit {}.", escape(symbol))));
+            quote! {
+                #docs
+                #[derive(Clone, Copy, Debug)]
+                pub enum #name {}
+
+                impl ::cellwire::unit::Unit for self::#name {
+                    type Base = Self;
+                    const SYMBOL: &'static ::core::primitive::str = #symbol;
+                }
+            }
+        });
+        quote! {
+            /// The units that `cellwire::unit` lacks.
+            pub mod units {
+                #(#units)*
+            }
+        }
+    }
+}
+
+fn shared_unit(symbol: &str) -> Option<Ident> {
+    SHARED_UNITS.iter().find(|(known, _)| *known == symbol).map(|(_, name)| format_ident!("{name}"))
+}
+
+/// The symbol, with each character but a letter as its code: `m/s` is `m_2F_s`.
+fn own_unit(symbol: &str) -> Ident {
+    let spell = |c: char| if c.is_ascii_alphabetic() { c.into() } else { format!("_{:X}_", u32::from(c)) };
+    snake(&symbol.chars().map(spell).collect::<String>())
+}
+
+/// Whether the signal may hold something other than a value.
+pub fn is_reading(message: &Message, signal: &Signal) -> bool {
+    let has_labels = signal.number().is_some_and(|number| number.labels.is_some());
+    has_labels || !signal.sentinels.is_empty() || message.may_omit(signal)
+}
+
+/// Whether a number is a plain integer.
+pub fn is_count(number: &Number) -> bool {
+    number.is_unscaled() && number.unit.is_empty()
+}
+
+/// The type of a signal's field. `scope` is the path to the protocol's types.
+pub fn of_signal(message: &Message, signal: &Signal, scope: &TokenStream) -> TokenStream {
+    let named = |name: &str| {
+        let name = pascal(name);
+        quote!(#scope #name)
+    };
+    let bytes = decimal(signal.field.width() / 8);
+    let value = match &signal.kind {
+        Kind::Number(number) => of_number(number, Int::holding(signal.field.limits()), scope),
+        Kind::Enum(labels) => named(&labels.name),
+        Kind::Flags(set) => named(&set.name),
+        Kind::Text(_) => quote!(cellwire::Text<#bytes>),
+        Kind::Version(VersionStyle::Hex) => quote!(cellwire::Version<#bytes, true>),
+        Kind::Version(_) => quote!(cellwire::Version<#bytes>),
+        _ => quote!(bool),
+    };
+    let labels = signal.number().and_then(|number| number.labels.as_ref()).map(|set| named(&set.name));
+    let labels = labels.iter();
+    if is_reading(message, signal) { quote!(cellwire::Reading<#value #(, #labels)*>) } else { value }
+}
+
+fn of_number(number: &Number, raw: Int, scope: &TokenStream) -> TokenStream {
+    if is_count(number) {
+        return quote!(#raw);
+    }
+    let (module, unit) = match shared_unit(&number.unit) {
+        Some(unit) => (quote!(cellwire::unit), unit),
+        None => (quote!(#scope units), own_unit(&number.unit)),
+    };
+    let scale = match number.coefficients() {
+        (1, 0, 1) => vec![],
+        (factor, 0, 1) => vec![factor],
+        (factor, 0, divisor) => vec![factor, divisor],
+        (factor, addend, divisor) => vec![factor, divisor, addend],
+    };
+    let scale = scale.into_iter().map(decimal);
+    quote!(cellwire::Quantity<#module::#unit, #raw #(, #scale)*>)
+}

@@ -1,0 +1,32 @@
+//! What generated code calls. It is not part of the stable API: generated code needs the release
+//! of this crate that matches its generator.
+
+mod bits;
+mod draft;
+mod layout;
+mod macros;
+mod named;
+mod nodes;
+mod pool;
+mod receive;
+mod writer;
+
+pub use bitflags::bitflags;
+pub use bits::{Part, be, le, signed, text, version};
+pub use draft::{Draft, Request, blank, request};
+pub use layout::{Address, Fill, Layout, Sentinel, Signal, Transport, Written};
+#[cfg(any(feature = "serde", feature = "defmt"))]
+pub(crate) use named::FlagName;
+pub use named::{Enum, Named, display_enum, display_flags, label_of};
+pub use nodes::Nodes;
+pub use pool::{Pool, pgn_stream, push_fragment};
+pub use receive::{Decoded, decode, decode_write, from_fixed, from_node, from_pgn, id_parts, pgn};
+pub use writer::{Buffer, Payload, Put, Signals, Writer};
+
+#[cfg(feature = "defmt")]
+pub use crate::defmt_support::exports as defmt_support;
+#[cfg(feature = "serde")]
+pub use crate::serde_support::exports as serde_support;
+pub use crate::{
+    __enum as impl_enum, __flags as impl_flags, __message as impl_message, __signals as impl_signals,
+};
