@@ -1,8 +1,8 @@
 //! Gathers the frames of every protocol into one database.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use cellwire_spec::model::{Address, Message, Protocol};
+use cellwire_spec::model::{Address, Message, Protocol, Transport};
 
 use super::layout::Group;
 use super::pieces::celsius_offset;
@@ -30,7 +30,7 @@ pub(crate) fn flatten(protocols: &[Protocol], options: &Options) -> Result<Datab
             let layout = group.layout();
             let signals = multiplex::signals(&layout)?;
             for route in ends.routes(&group) {
-                owners.claim(&group, &route)?;
+                owners.claim(&group, &route, database.match_by_pgn)?;
                 database.add(&group, &route, &signals, &layout.notes);
             }
             database.warnings.extend(layout.warnings);
@@ -107,17 +107,17 @@ fn groups<'a>(protocol: &'a Protocol, options: &Options) -> Vec<Group<'a>> {
 #[derive(Default)]
 struct Owners<'a> {
     ids: HashMap<(u32, bool), (&'a Protocol, &'a Message)>,
-    /// Priority plays no part in matching a PGN, so ids that differ only in it collide too.
+    /// By the part of an id that a tool matches, or that a device keeps to: never the priority.
     pgn_ids: HashMap<u32, (&'a Protocol, &'a Message)>,
 }
 
 impl<'a> Owners<'a> {
-    fn claim(&mut self, group: &Group<'a>, route: &Route) -> Result<(), Error> {
+    fn claim(&mut self, group: &Group<'a>, route: &Route, match_by_pgn: bool) -> Result<(), Error> {
         const WITHOUT_PRIORITY: u32 = 0x03FF_FFFF;
         let owner @ (_, message) = (group.protocol, group.messages[0]);
         let by_id = self.ids.insert((route.id, message.address.is_extended()), owner);
-        let by_pgn =
-            has_pgn(message).then(|| self.pgn_ids.insert(route.id & WITHOUT_PRIORITY, owner)).flatten();
+        let matched = if match_by_pgn { Address::pgn_of(route.id) } else { route.id & WITHOUT_PRIORITY };
+        let by_pgn = has_pgn(message).then(|| self.pgn_ids.insert(matched, owner)).flatten();
         let path =
             |(protocol, message): (&Protocol, &Message)| format!("{}.{}", protocol.reference(), message.name);
         match by_id.or(by_pgn).filter(|(_, other)| !std::ptr::eq(*other, message)) {
@@ -164,10 +164,11 @@ impl Database {
     }
 
     fn add(&mut self, group: &Group, route: &Route, signals: &[Signal], notes: &Notes) {
+        let sent: HashSet<&str> = route.messages.iter().map(|message| message.name.as_str()).collect();
+        // The messages of a series share their signals, so there are none to leave out.
+        let is_partial = group.transport() == Transport::Single;
         let is_sent = |signal: &&Signal| match (&signal.source, signal.when) {
-            (Some(source), Some(_)) if route.messages.len() < group.messages.len() => {
-                route.messages.iter().any(|message| message.name == source.message)
-            }
+            (Some(source), Some(_)) if is_partial => sent.contains(source.message.as_str()),
             _ => true,
         };
         let period_ms = group.messages[0].period_ms;

@@ -1,12 +1,12 @@
 //! Every shape of frame that the messages on one id can take.
 
-use cellwire_spec::model::{self, Address, Field, Message, Protocol, TableKind, Transport};
+use cellwire_spec::model::{self, Address, Field, Kind, Message, Protocol, TableKind, Transport};
 
 use super::pieces::{Cutter, Piece};
-use super::{Notes, Signal, sdo, series, single};
+use super::{Notes, Signal, names, sdo, series, single};
 
 /// An erratum on more messages of one id than this is stated once, on the frame.
-const MAX_ERRATUM_REPEATS: usize = 3;
+const MAX_ERRATUM_REPEATS: usize = 10;
 
 /// The messages on one id.
 pub(super) struct Group<'a> {
@@ -114,19 +114,24 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// What the names of a message's signals start with.
-    pub fn prefix(&self, message: &'a Message) -> &'a str {
-        if self.sole_message().is_some() { "" } else { &message.name }
+    /// A signal's name among those of the other messages on the id. It starts with its message's name,
+    /// unless it says as much itself, as `min_cell_voltage` does in `min_cell_status`.
+    pub fn signal_name(&self, message: &Message, signal: &model::Signal) -> String {
+        let words: Vec<&str> = signal.name.split('_').collect();
+        let is_telling = words.len() > 2 && message.name.split('_').next() == Some(words[0]);
+        let has_name = |other: &&&Message| other.name == signal.name || other.signal(&signal.name).is_some();
+        let stands_alone = is_telling && self.messages.iter().filter(has_name).count() == 1;
+        prefixed(if stands_alone || self.sole_message().is_some() { "" } else { &message.name }, signal)
     }
 
     pub fn cut(
         &self,
         message: &Message,
         signal: &model::Signal,
-        prefix: &str,
+        name: &str,
         locate: &dyn Fn(usize) -> (usize, usize),
     ) -> Vec<Piece> {
-        Cutter { message, signal, prefix, locate, celsius: self.celsius }.cut()
+        Cutter { message, signal, name, locate, celsius: self.celsius }.cut()
     }
 
     /// Puts the notes on each message on the frame if it has that to itself, else on its first signal.
@@ -140,9 +145,14 @@ impl<'a> Group<'a> {
             });
             notes.add_errata(own);
             layout.notes.add_errata(common);
-            let mut cases = layout.cases.iter_mut().filter(|case| case.message.name == message.name);
-            let first_signal =
-                cases.find_map(|case| case.signals.iter_mut().find(|signal| signal.source.is_some()));
+            let mut cases: Vec<&mut Case> =
+                layout.cases.iter_mut().filter(|case| case.message.name == message.name).collect();
+            // No one signal stands for an abort, which has a case for each object.
+            if cases.len() > 1 && !message.transport.is_sdo() {
+                cases.clear();
+            }
+            let mut signals = cases.into_iter().flat_map(|case| &mut case.signals);
+            let first_signal = signals.find(|signal| signal.source.is_some());
             match first_signal {
                 _ if self.messages.len() == 1 => frame_notes.append(&notes),
                 Some(signal) => signal.notes.append(&notes),
@@ -152,5 +162,13 @@ impl<'a> Group<'a> {
         }
         frame_notes.append(&layout.notes);
         layout.notes = frame_notes;
+    }
+}
+
+/// `PREFIX_SIGNAL`. The flags of a signal that is only called `flags` do without that word.
+pub(super) fn prefixed(prefix: &str, signal: &model::Signal) -> String {
+    match signal.kind {
+        Kind::Flags(_) if signal.name == "flags" => prefix.to_owned(),
+        _ => names::join(prefix, &signal.name),
     }
 }

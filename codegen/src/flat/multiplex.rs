@@ -51,7 +51,7 @@ impl Tree<'_> {
         let mut multiplexor = Signal { is_multiplexor: true, when, ..self.multiplexor(bits, cases, when) };
         for (&value, cases) in &branches {
             let label = match cases[..] {
-                [case] => case.label.clone(),
+                [case] if case.pattern.mask == used | bits.mask() => case.label.clone(),
                 _ => format!("group_{value:X}"),
             };
             multiplexor.labels.push(Label::new(value.into(), label));

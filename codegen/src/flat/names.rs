@@ -21,7 +21,7 @@ const ABBREVIATIONS: &[(&str, &str)] = &[
     ("register", "reg"), ("difference", "diff"), ("deviation", "dev"), ("remaining", "rem"),
     ("capacity", "cap"), ("average", "avg"), ("history", "hist"), ("internal", "int"), ("external", "ext"),
     ("positive", "pos"), ("negative", "neg"), ("virtual", "virt"), ("balancing", "bal"), ("error", "err"),
-    ("status", "stat"), ("limit", "lim"), ("fault", "flt"),
+    ("status", "stat"), ("limit", "lim"), ("fault", "flt"), ("faults", "flts"), ("write", "wr"),
 ];
 
 #[derive(Clone, Debug)]

@@ -40,7 +40,7 @@ impl Notes {
         let mut notes = Self::default();
         if let Some((table, entry)) = protocol.entry_of(message) {
             let access = if entry.access == Access::ReadWrite { "read and write" } else { "read only" };
-            notes.add(format!("{} {}, {access}", table.name, table.describe_key(entry.key)));
+            notes.add(format!("This is {} of table {}, {access}", table.describe_key(entry.key), table.name));
         }
         notes.add(&message.about.description);
         if let Some(timing) = wording::timing(message) {

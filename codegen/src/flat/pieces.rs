@@ -21,8 +21,8 @@ pub(super) type Piece = (usize, Signal);
 pub(super) struct Cutter<'a> {
     pub message: &'a Message,
     pub signal: &'a model::Signal,
-    /// What the names start with. May be empty.
-    pub prefix: &'a str,
+    /// What the pieces are called, or their names start with. It may be empty for flags.
+    pub name: &'a str,
     /// The frame and the byte in it that hold a byte of the payload.
     pub locate: &'a dyn Fn(usize) -> (usize, usize),
     pub celsius: bool,
@@ -77,10 +77,6 @@ impl Cutter<'_> {
         pieces
     }
 
-    fn name(&self) -> String {
-        join(self.prefix, &self.signal.name)
-    }
-
     fn piece(&self, name: String, run: Run, flag: Option<&str>, whole: bool) -> Signal {
         let source = Source {
             message: self.message.name.clone(),
@@ -93,12 +89,11 @@ impl Cutter<'_> {
     }
 
     fn flags(&self, set: &FlagSet, places: &[(usize, usize)]) -> Vec<Piece> {
-        let prefix = if self.signal.name == "flags" { self.prefix.to_owned() } else { self.name() };
         let mut pieces = Vec::new();
         for flag in &set.flags {
             let Some(&run) = runs(places.get(flag.bit as usize).copied()).first() else { continue };
             let mut piece = self.piece(
-                join(&prefix, &flag.name),
+                join(self.name, &flag.name),
                 Run { shift: flag.bit, ..run },
                 Some(&flag.name),
                 false,
@@ -119,7 +114,7 @@ impl Cutter<'_> {
         let count = places.len() / 8;
         let characters = places.chunks(8).flat_map(|byte| runs(byte.iter().copied())).zip(0..);
         let pieces = characters.map(|(run, index): (Run, u32)| {
-            let name = format!("{}_char_{:02}", self.name(), index + 1);
+            let name = format!("{}_char_{:02}", self.name, index + 1);
             let mut piece = self.piece(name, Run { shift: 8 * index, ..run }, None, false);
             piece.notes.add(format!("Character {} of {count} of a text, as its Latin-1 code", index + 1));
             if index == 0 {
@@ -133,7 +128,7 @@ impl Cutter<'_> {
 
     fn whole(&self, run: Run) -> Piece {
         let (signal, scaling) = (self.signal, self.scaling());
-        let mut piece = self.piece(self.name(), run, None, true);
+        let mut piece = self.piece(self.name.to_owned(), run, None, true);
         piece.signed = signal.field.signed;
         // The compiler keeps scale and offset within 64 bits, so a value of 32 bits cannot overflow.
         scaling.set_on(&mut piece, signal.raw_range());
@@ -146,7 +141,7 @@ impl Cutter<'_> {
                 && piece.dbc_can_label(label.first)
                 && piece.dbc_can_label(label.last)
         };
-        let special = self.special_values(&scaling, is_in_table);
+        let special = self.special_values("", &scaling, is_in_table);
         piece.notes.add(&signal.about.description);
         piece.notes.append(&special);
         piece.notes.append(&self.notes());
@@ -156,9 +151,9 @@ impl Cutter<'_> {
     /// The parts of a number add up to its value. Those of anything else are its raw bits.
     fn parts(&self, runs: &[Run]) -> Vec<Piece> {
         let name = |index: usize| match (runs.len(), index) {
-            (2, 0) => format!("{}_low", self.name()),
-            (2, _) => format!("{}_high", self.name()),
-            _ => format!("{}_part_{}", self.name(), index + 1),
+            (2, 0) => format!("{}_low", self.name),
+            (2, _) => format!("{}_high", self.name),
+            _ => format!("{}_part_{}", self.name, index + 1),
         };
         let mut parts: Vec<Signal> =
             runs.iter().enumerate().map(|(index, &run)| self.piece(name(index), run, None, false)).collect();
@@ -174,20 +169,26 @@ impl Cutter<'_> {
                 (0..runs.len()).map(name).collect::<Vec<_>>().join(" + ")
             }
             None => {
-                let term = |(index, run): (usize, &Run)| format!("{} * 2^{}", name(index), run.shift);
+                let term = |(index, run): (usize, &Run)| match run.shift {
+                    0 => name(index),
+                    shift => format!("{} * 2^{shift}", name(index)),
+                };
                 let raw = runs.iter().enumerate().map(term).collect::<Vec<_>>().join(" + ");
-                format!(
-                    "({raw}) * {} + {} {}",
-                    decimal(scaling.factor),
-                    decimal(scaling.offset),
-                    scaling.unit
-                )
+                match (scaling.factor, scaling.offset) {
+                    unscaled if unscaled == (Exact::ONE, Exact::ZERO) => format!("{raw} {}", scaling.unit),
+                    (factor, offset) => {
+                        format!("({raw}) * {} + {} {}", decimal(factor), decimal(offset), scaling.unit)
+                    }
+                }
             }
         };
         for part in &mut parts {
             part.notes.add(format!("Only a part of {}, whose value is {formula}", self.signal.name));
+            if runs.iter().any(|run| run.frame != runs[0].frame) {
+                part.notes.add("The parts are in different frames: take them from one message");
+            }
             part.notes.add(&self.signal.about.description);
-            part.notes.append(&self.special_values(&scaling, |_| false));
+            part.notes.append(&self.special_values("A total of ", &scaling, |_| false));
             part.notes.append(&self.notes());
         }
         runs.iter().map(|run| run.frame).zip(parts).collect()
@@ -237,11 +238,19 @@ impl Cutter<'_> {
     }
 
     /// What a tool shows for each sentinel, and for each label that no value table holds.
-    fn special_values(&self, scaling: &Scaling, is_in_table: impl Fn(&model::Label) -> bool) -> Notes {
+    fn special_values(
+        &self,
+        lead: &str,
+        scaling: &Scaling,
+        is_in_table: impl Fn(&model::Label) -> bool,
+    ) -> Notes {
         let mut notes = Notes::default();
         for sentinel in &self.signal.sentinels {
             let (shown, raw) = (scaling.show(sentinel.raw), wording::hex(&self.signal.field, sentinel.raw));
-            notes.add(format!("{shown} (raw {raw}) means {}", wording::sentinel(sentinel).replace('_', " ")));
+            notes.add(format!(
+                "{lead}{shown} (raw {raw}) means {}",
+                wording::sentinel(sentinel).replace('_', " ")
+            ));
         }
         for label in
             self.signal.labels().iter().flat_map(|set| &set.labels).filter(|label| !is_in_table(label))
@@ -251,7 +260,7 @@ impl Cutter<'_> {
             } else {
                 String::new()
             };
-            notes.add(format!("{}{last} means {}", scaling.show(label.first), label.name));
+            notes.add(format!("{lead}{}{last} means {}", scaling.show(label.first), label.name));
         }
         notes
     }

@@ -54,6 +54,14 @@ impl Ends {
         if sources.iter().chain(&options.host).any(|&address| address == Address::BROADCAST) {
             return refuse("0xFF is the broadcast address, which nothing sends from. Choose another".into());
         }
+        let is_chosen = options.host.is_some() || !options.sources.is_empty();
+        let needs_own_address =
+            is_chosen && has_pgns && protocol.messages.iter().any(|message| host_sends(protocol, message));
+        if let Some(address) = host_address.filter(|address| needs_own_address && sources.contains(address)) {
+            return refuse(format!(
+                "a battery and the host would both have address 0x{address:02X}. Give the host another"
+            ));
+        }
         if let Err(reason) = protocol.clone().with_nodes(&node_ids) {
             return refuse(format!("{reason}. Choose other nodes"));
         }
@@ -137,6 +145,8 @@ impl Ends {
                     for earlier in routes.extract_if(.., |earlier| earlier.id == route.id).collect::<Vec<_>>()
                     {
                         route.messages.extend(earlier.messages);
+                        route.senders = union(earlier.senders, route.senders);
+                        route.receivers = union(earlier.receivers, route.receivers);
                     }
                     routes.push(route);
                 }
@@ -176,7 +186,8 @@ impl Ends {
             Direction::HostToAll if only_host_sends => ("", true),
             Direction::HostToAll => ("_from_host", false),
         };
-        let device_count = if direction == Direction::HostToAll { 1 } else { self.devices.len() };
+        let names_device =
+            |source: u8| direction == Direction::HostToDevice || (!from_host && source == device.0);
 
         let source_of = |message: &&Message| match message.address {
             Address::Pgn { source: Some(fixed), .. } => fixed,
@@ -187,7 +198,10 @@ impl Ends {
         sources.dedup();
         let route = |source: u8| Route {
             id: group.messages[0].address.id(endpoints(priority, source, destination)),
-            suffix: format!("{way}{}", number_suffix(device.0, device_count)),
+            suffix: format!(
+                "{way}{}",
+                number_suffix(device.0, if names_device(source) { self.devices.len() } else { 1 })
+            ),
             senders: vec![&sender.1],
             receivers: receivers.clone(),
             messages: if direction == Direction::DeviceToAll { group.messages.clone() } else { sent.clone() },
@@ -209,6 +223,15 @@ fn host_sends(protocol: &Protocol, message: &Message) -> bool {
     message.sender != Sender::Device
         || matches!(message.role, Role::Read { .. } | Role::Write { .. })
         || is_written
+}
+
+fn union<'a>(mut nodes: Vec<&'a Node>, more: Vec<&'a Node>) -> Vec<&'a Node> {
+    for node in more {
+        if !nodes.contains(&node) {
+            nodes.push(node);
+        }
+    }
+    nodes
 }
 
 fn number_suffix(number: u8, count: usize) -> String {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use cellwire_spec::model::{self, Message, Transport};
 
-use super::layout::{Case, Group, Layout, Pattern};
+use super::layout::{Case, Group, Layout, Pattern, prefixed};
 use super::names::join;
 use super::{Bits, Signal, single};
 
@@ -38,8 +38,10 @@ pub(super) fn layout<'a>(group: &Group<'a>) -> Layout<'a> {
                 Some(("sdo_header", "The command, index and sub-index, read as one little-endian number"));
         }
         None => layout.cases.extend(commands.iter().map(|&message| {
-            let signals =
-                message.signals.iter().flat_map(|signal| single::cut(group, message, signal, &message.name));
+            let signals = message
+                .signals
+                .iter()
+                .flat_map(|signal| single::cut(group, message, signal, &group.signal_name(message, signal)));
             let pattern = Pattern::default().with_selectors(message, 0);
             Case { message, label: message.name.clone(), pattern, signals: signals.collect() }
         })),
@@ -68,16 +70,9 @@ fn transfer<'a>(group: &Group<'a>, message: &'a Message) -> Vec<Case<'a>> {
             // The only signal of a write has the entry's name, which the label holds already.
             let is_entry =
                 group.protocol.entry_of(message).is_some_and(|(_, entry)| entry.name == signal.name);
-            let mut renamed = signal.clone();
-            if is_entry {
-                renamed.name.clone_from(&label);
-            }
-            for (_, mut piece) in
-                group.cut(message, &renamed, &label, &locate).into_iter().filter(|(frame, _)| *frame == 0)
-            {
-                piece.source.iter_mut().for_each(|source| source.signal.clone_from(&signal.name));
-                signals.push(piece);
-            }
+            let name = if is_entry { label.clone() } else { prefixed(&label, signal) };
+            let pieces = group.cut(message, signal, &name, &locate).into_iter();
+            signals.extend(pieces.filter(|(frame, _)| *frame == 0).map(|(_, piece)| piece));
         }
         cases.push(case(EXPEDITED | ((MAX_EXPEDITED - size) as u64) << 2, label, signals));
     }
@@ -103,9 +98,11 @@ fn every_header<'a>(group: &Group<'a>, message: &'a Message) -> Option<Vec<Case<
     let past_command = in_header.iter().map(|signal| bits_of(signal)).filter(|bits| bits & 0xFF == 0);
     if past_command.fold(0, |mask, bits| mask | bits) == OBJECT {
         in_header.retain(|signal| bits_of(signal) & 0xFF != 0);
+        // Names are short of room, and everything on this id is an SDO.
+        let command = message.name.strip_prefix("sdo_").unwrap_or(&message.name);
         let about = |(name, object): (&str, u64)| {
             (
-                format!("{name}_{}", message.name),
+                format!("{name}_{command}"),
                 Pattern { mask: selectors.mask | OBJECT, value: selectors.value | object },
             )
         };
@@ -130,7 +127,10 @@ fn every_header<'a>(group: &Group<'a>, message: &'a Message) -> Option<Vec<Case<
     let fill = u64::from_le_bytes([message.usual_fill(); 8]);
     let cases = headers.into_iter().map(|(label, Pattern { mask, value })| {
         let pattern = Pattern { mask: mask | HEADER, value: value | fill & HEADER & !mask };
-        let signals = in_data.iter().flat_map(|signal| single::cut(group, message, signal, &label)).collect();
+        let signals = in_data
+            .iter()
+            .flat_map(|signal| single::cut(group, message, signal, &prefixed(&label, signal)))
+            .collect();
         Case { message, label, pattern, signals }
     });
     Some(cases.collect())

@@ -1,9 +1,11 @@
 //! Messages that span numbered frames: fast packets and fragments. The number is the multiplexor.
 
+use std::collections::BTreeMap;
+
 use cellwire_spec::model::{Kind, Message, Selector, Transport};
 
 use super::bits::runs;
-use super::layout::{Case, Group, Layout, Pattern};
+use super::layout::{Case, Group, Layout, Pattern, prefixed};
 use super::pieces::Piece;
 use super::{Bits, Label, Signal};
 use crate::wording;
@@ -38,10 +40,8 @@ pub(super) fn layout<'a>(group: &Group<'a>, transport: Transport) -> Layout<'a> 
     let selectors = common_selectors(group);
     pieces.extend(selectors.iter().flat_map(|selector| selector_pieces(group, selector, &locate)));
     if has_one_layout(group) {
-        let prefix = if group.messages.len() == 1 { group.prefix(first) } else { "" };
-        for (frame, mut piece) in
-            first.signals.iter().flat_map(|signal| group.cut(first, signal, prefix, &locate))
-        {
+        let cut = |signal| group.cut(first, signal, &prefixed("", signal), &locate);
+        for (frame, mut piece) in first.signals.iter().flat_map(cut) {
             if !first.selectors.is_empty() {
                 let conditions: Vec<String> =
                     group.messages.iter().map(|message| condition(message)).collect();
@@ -96,18 +96,15 @@ fn selector_pieces(
     }));
     if let [run] = runs[..] {
         let mut piece = Signal::raw(&selector.name, run.bits, "Tells the messages on this id apart");
-        let value_in = |message: &Message| {
-            let same = message.selectors.iter().find(|other| other.field == selector.field);
-            same.map(|other| i128::from(other.field.bits_from_raw(other.value)))
-        };
-        for &message in &group.messages {
-            let is_unique =
-                group.messages.iter().filter(|other| value_in(other) == value_in(message)).count() == 1;
-            piece
-                .labels
-                .extend(value_in(message).filter(|_| is_unique).map(|raw| Label::new(raw, &message.name)));
+        let mut names: BTreeMap<u64, String> = BTreeMap::new();
+        for message in &group.messages {
+            for same in message.selectors.iter().filter(|other| other.field == selector.field) {
+                let bits = same.field.bits_from_raw(same.value);
+                let shared = |name: &mut String| *name = format!("{}_{bits:X}", selector.name);
+                names.entry(bits).and_modify(shared).or_insert_with(|| message.name.clone());
+            }
         }
-        piece.labels.sort_by_key(|label| label.raw);
+        piece.labels = names.into_iter().map(|(bits, name)| Label::new(bits.into(), name)).collect();
         return vec![(run.frame, piece)];
     }
     let parts = runs.iter().map(|run| {

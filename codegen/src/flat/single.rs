@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use cellwire_spec::model::{self, Message};
 
-use super::layout::{Case, Group, Layout, Pattern};
+use super::layout::{Case, Group, Layout, Pattern, prefixed};
 use super::{Bits, Label, Signal};
 
 pub(super) fn layout<'a>(group: &Group<'a>) -> Layout<'a> {
@@ -13,12 +13,13 @@ pub(super) fn layout<'a>(group: &Group<'a>) -> Layout<'a> {
     let shared: Vec<&model::Signal> =
         first.signals.iter().filter(|signal| is_shared(group, signal)).collect();
     for signal in &shared {
-        layout.plain.extend(cut(group, first, signal, ""));
+        layout.plain.extend(cut(group, first, signal, &prefixed("", signal)));
     }
     for &message in &group.messages {
         let own =
             message.signals.iter().filter(|signal| shared.iter().all(|other| other.name != signal.name));
-        let signals = own.flat_map(|signal| cut(group, message, signal, group.prefix(message))).collect();
+        let signals =
+            own.flat_map(|signal| cut(group, message, signal, &group.signal_name(message, signal))).collect();
         let pattern = Pattern::default().with_selectors(message, 0);
         layout.cases.push(Case { message, label: message.name.clone(), pattern, signals });
     }
@@ -33,8 +34,8 @@ pub(super) fn layout<'a>(group: &Group<'a>) -> Layout<'a> {
     layout
 }
 
-pub(super) fn cut(group: &Group, message: &Message, signal: &model::Signal, prefix: &str) -> Vec<Signal> {
-    group.cut(message, signal, prefix, &|byte| (0, byte)).into_iter().map(|(_, piece)| piece).collect()
+pub(super) fn cut(group: &Group, message: &Message, signal: &model::Signal, name: &str) -> Vec<Signal> {
+    group.cut(message, signal, name, &|byte| (0, byte)).into_iter().map(|(_, piece)| piece).collect()
 }
 
 /// Whether a signal says which battery is meant, and does so alike in every message.

@@ -5,10 +5,8 @@ use std::sync::Arc;
 
 use cellwire_spec::model::{Erratum, Protocol};
 
-use super::text::{Page, escape, link};
+use super::text::{Page, escape, first_few, link};
 use super::{labels, mention};
-
-const MAX_NAMED: usize = 8;
 
 pub(super) struct Use<'a> {
     erratum: &'a Erratum,
@@ -48,14 +46,12 @@ pub(super) fn write(page: &mut Page, uses: &[Use]) {
          implementation, **inferred** means reasoned from the guides, and **unsettled** means that the sources disagree.",
     );
     for Use { erratum, items } in uses {
-        let mut named: Vec<String> = items.iter().take(MAX_NAMED).cloned().collect();
-        named.extend((items.len() > MAX_NAMED).then(|| format!("and {} more", items.len() - MAX_NAMED)));
         page.heading(3, format!("Erratum `{}`", erratum.name));
         page.list([
-            format!("Guide: {}", escape(&erratum.says)),
-            format!("Here: {}", escape(&erratum.we_do)),
+            format!("Problem: {}", escape(&erratum.says)),
+            format!("Handling: {}", escape(&erratum.we_do)),
             format!("Evidence: **{}**; {}", erratum.evidence, escape(&erratum.source)),
-            format!("Affects: {}", named.join(", ")),
+            format!("Affects: {}", first_few(items)),
         ]);
     }
 }

@@ -1,15 +1,12 @@
 //! The revisions, and what each added, removed and changed.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use cellwire_spec::model::{Message, Protocol};
 
-use super::text::{Page, Prose, escape};
+use super::text::{Page, Prose, escape, first_few};
 use super::{labels, messages, signals};
 use crate::wording;
-
-/// A list in a cell names this many items, and counts the rest.
-const MAX_NAMED: usize = 12;
 
 pub(super) fn write(page: &mut Page, protocol: &Protocol, earlier: &[Protocol]) {
     let history: Vec<&Protocol> = earlier.iter().chain([protocol]).collect();
@@ -40,17 +37,29 @@ fn add_changes(changes: &mut Prose, old: &Protocol, new: &Protocol) {
     add_list(changes, "Added", only_in(&after, &before));
     add_list(changes, "Removed", only_in(&before, &after));
     add_list(changes, "Changed", changed.map(|(path, _)| path.clone()).collect());
-    let undocumented = new.messages.iter().flat_map(|message| &message.undocumented);
-    let undocumented = undocumented.filter(|change| Some(&change.revision) == new.revision.as_ref());
-    for text in undocumented.map(|change| &change.text).collect::<BTreeSet<_>>() {
-        changes.text(&format!("The guide does not give the earlier form: {text}"));
+    let mut undocumented: BTreeMap<&str, Vec<String>> = BTreeMap::new();
+    for message in new.messages.iter().filter(|message| !super::is_write(message)) {
+        for change in
+            message.undocumented.iter().filter(|change| Some(&change.revision) == new.revision.as_ref())
+        {
+            undocumented.entry(&change.text).or_default().push(message.name.clone());
+        }
+    }
+    for (text, names) in undocumented {
+        changes.markdown(format!(
+            "The guide does not give the earlier form of {}: {}",
+            as_code(&names),
+            escape(text)
+        ));
     }
 }
 
 fn add_list(changes: &mut Prose, verb: &str, paths: Vec<String>) {
-    let mut named: Vec<String> = paths.iter().take(MAX_NAMED).map(|path| format!("`{path}`")).collect();
-    named.extend((paths.len() > MAX_NAMED).then(|| format!("and {} more", paths.len() - MAX_NAMED)));
-    changes.when(!named.is_empty(), &format!("{verb} {}", named.join(", ")));
+    changes.when(!paths.is_empty(), &format!("{verb} {}", as_code(&paths)));
+}
+
+fn as_code(names: &[String]) -> String {
+    first_few(&names.iter().map(|name| format!("`{name}`")).collect::<Vec<_>>())
 }
 
 /// What the page would say about each item, by path. Sets come and go with their signals, so they

@@ -1,6 +1,6 @@
 //! The messages that are not entries of a table.
 
-use cellwire_spec::model::{Address, Example, Message, Protocol, Role, Sender, Transport};
+use cellwire_spec::model::{Address, Example, Message, Protocol, Role, Sender, Transport, Value};
 
 use super::diagram::diagram;
 use super::text::{Page, Prose, escape, link};
@@ -90,7 +90,7 @@ fn section(page: &mut Page, protocol: &Protocol, message: &Message) {
     };
     page.table(&[&["Signal"], &signals::HEADERS[..], &["Notes"]].concat(), message.signals.iter().map(row));
     if let Some(first) = message.examples.first() {
-        page.block(format!("Example: {}", example(first)));
+        page.block(format!("Example: {}", example(message, first)));
     }
 }
 
@@ -121,14 +121,18 @@ pub(super) fn add_caveats(notes: &mut Prose, message: &Message) {
     }
 }
 
-/// `` `313#14` is soc 20. ``
-pub(super) fn example(example: &Example) -> String {
+/// The frames of an example, and the values in them.
+pub(super) fn example(message: &Message, example: &Example) -> String {
     let frames: Vec<String> = example.frames.iter().map(|frame| format!("`{frame}`")).collect();
-    let values: Vec<String> = example
-        .expect
-        .iter()
-        .map(|(name, value)| format!("`{name}` = {}", escape(&value.to_string().replace(',', ", "))))
-        .collect();
+    let shown = |(name, value): &(String, Value)| {
+        let text = match (value, message.signal(name).and_then(|signal| signal.number())) {
+            (Value::Number(value), Some(number)) => signals::with_unit(value, number),
+            (Value::Flags(names), _) if !names.is_empty() => names.join(" + "),
+            _ => escape(&value.to_string()),
+        };
+        format!("`{name}` = {text}")
+    };
+    let values: Vec<String> = example.expect.iter().map(shown).collect();
     match values.is_empty() {
         true => frames.join(" "),
         false => format!("{} gives {}.", frames.join(" "), values.join(", ")),

@@ -3,6 +3,7 @@
 mod behaviour;
 mod diagram;
 mod errata;
+mod framing;
 mod history;
 mod labels;
 mod messages;
@@ -42,6 +43,8 @@ pub(crate) fn write(protocol: &Protocol, earlier: &[Protocol]) -> String {
     section("Flags", !flag_sets.is_empty(), &|page| {
         flag_sets.iter().for_each(|set| labels::write_flags(page, set))
     });
+    let framing = framing::explanations(protocol);
+    section("Framing", !framing.is_empty(), &|page| page.list(framing.iter().map(|&text| text.to_owned())));
     let has_behaviour = !protocol.rules.is_empty() || !protocol.modes.is_empty();
     section("Behaviour", has_behaviour, &|page| behaviour::write(page, protocol));
     section("Revisions", !protocol.revisions.is_empty(), &|page| history::write(page, protocol, earlier));

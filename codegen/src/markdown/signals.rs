@@ -50,7 +50,7 @@ fn type_name(signal: &Signal) -> String {
     }
 }
 
-fn with_unit(value: impl std::fmt::Display, number: &Number) -> String {
+pub(super) fn with_unit(value: impl std::fmt::Display, number: &Number) -> String {
     format!("{value} {}", escape(&number.unit)).trim_end().to_owned()
 }
 

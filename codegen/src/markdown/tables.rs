@@ -39,6 +39,12 @@ pub(super) fn write(page: &mut Page, protocol: &Protocol, table: &Table) {
         facts.text(&format!("The {} at byte {start} is {value}", selector.name));
     }
     facts.text(&format!("The key is the {} at byte {}", table.key.type_name(), table.key.start()));
+    let has_writes = protocol.message(&format!("{}_write", first.name)).is_some_and(super::is_write);
+    let is_writable = table.entries.iter().any(|entry| entry.access == Access::ReadWrite);
+    facts.when(
+        is_writable && !has_writes,
+        &format!("The {} writes an entry by sending its value", protocol.host.name),
+    );
     facts.text(&messages::fill(first));
     table.section.iter().for_each(|section| facts.text(&format!("Guide: {section}")));
     facts.errata(first.about.errata.iter().filter(|erratum| is_common(erratum)));
@@ -56,11 +62,10 @@ pub(super) fn write(page: &mut Page, protocol: &Protocol, table: &Table) {
     }
     page.table(&[&["Key", "Name", "Access", "Sent"], &signals::HEADERS[..], &["Notes"]].concat(), rows);
 
-    let examples = entries.iter().filter_map(|(_, message)| Some((&message.name, message.examples.first()?)));
-    let examples: Vec<String> = examples
-        .take(MAX_EXAMPLES)
-        .map(|(name, example)| format!("`{name}`: {}", messages::example(example)))
-        .collect();
+    let examples = entries.iter().filter_map(|(_, message)| {
+        Some(format!("`{}`: {}", message.name, messages::example(message, message.examples.first()?)))
+    });
+    let examples: Vec<String> = examples.take(MAX_EXAMPLES).collect();
     if !examples.is_empty() {
         page.block("Examples:");
         page.list(examples);

@@ -70,6 +70,15 @@ pub(super) fn link(word: &str, name: &str) -> String {
     format!("[`{name}`](#{}{separator}{name})", word.to_lowercase())
 }
 
+/// Names the start of a long list, and counts the rest.
+pub(super) fn first_few(items: &[String]) -> String {
+    const MAX_NAMED: usize = 12;
+    match items.split_at_checked(MAX_NAMED).filter(|(_, rest)| !rest.is_empty()) {
+        Some((named, rest)) => format!("{} and {} more", named.join(", "), rest.len()),
+        None => items.join(", "),
+    }
+}
+
 /// Sentences for one cell or paragraph.
 #[derive(Default)]
 pub(super) struct Prose(Vec<String>);
