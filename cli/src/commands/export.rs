@@ -56,6 +56,7 @@ struct Bus {
 enum Format {
     Dbc,
     Kcd,
+    Rust,
     Markdown,
 }
 
@@ -87,6 +88,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         _ if args.bus != Bus::default() => {
             bail!("--source, --host, --node, --match and --celsius are only for DBC and KCD: leave them out")
         }
+        (Format::Rust, [_]) => cellwire_codegen::rust::source(&protocols[0]),
         (Format::Markdown, [spec]) => warned(export::markdown(spec, protocols[0].revision.as_deref())?),
         _ => bail!("only a DBC or KCD file can hold several protocols: export them one at a time"),
     };
@@ -102,6 +104,7 @@ fn warned(export: Export) -> String {
 fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "kcd" => Some(Format::Kcd),
+        "rs" => Some(Format::Rust),
         "md" => Some(Format::Markdown),
         _ => None,
     }
