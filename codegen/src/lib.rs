@@ -6,6 +6,8 @@ mod dbc;
 pub mod export;
 #[cfg(feature = "exports")]
 mod flat;
+#[cfg(feature = "import")]
+pub mod import;
 #[cfg(feature = "exports")]
 mod kcd;
 #[cfg(feature = "exports")]

@@ -3,6 +3,7 @@
 mod completions;
 mod convert;
 mod export;
+mod import;
 
 use std::process::ExitCode;
 
@@ -26,6 +27,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Export(export::Args),
+    Import(import::Args),
     Convert(convert::Args),
     Completions(completions::Args),
 }
@@ -33,6 +35,7 @@ enum Command {
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
         Command::Export(args) => export::run(args),
+        Command::Import(args) => import::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Completions(args) => completions::run(args),
     }

@@ -1,0 +1,53 @@
+//! Converts a DBC's start bit and length to a spec's byte, bit and type.
+
+use can_dbc::{ByteOrder, ValueType};
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub byte: u32,
+    pub bit: u32,
+    pub width: u32,
+    pub signed: bool,
+    /// `None` within one byte, where the order makes no difference.
+    pub big_endian: Option<bool>,
+    /// The bits of the frame that it covers.
+    pub mask: u64,
+}
+
+impl Place {
+    /// `None` unless the signal has bits, and all of them lie within 8 bytes.
+    pub fn of(signal: &can_dbc::Signal) -> Option<Self> {
+        if signal.start_bit >= 64 || !(1..=64).contains(&signal.size) {
+            return None;
+        }
+        let (start, width) = (signal.start_bit as u32, signal.size as u32);
+        let big = signal.byte_order == ByteOrder::BigEndian;
+        // A big-endian signal starts at its highest bit, and runs on when bits count down in each byte.
+        let flip = if big { 7 } else { 0 };
+        let (first, last) = (start ^ flip, (start ^ flip) + width - 1);
+        (last < 64).then(|| Self {
+            byte: start / 8,
+            bit: if big { (last ^ flip) % 8 } else { start % 8 },
+            width,
+            signed: signal.value_type == ValueType::Signed && width > 1,
+            big_endian: (first / 8 != last / 8).then_some(big),
+            mask: (first..=last).fold(0, |mask, at| mask | 1 << (at ^ flip)),
+        })
+    }
+
+    /// One past the last byte.
+    pub fn end(self) -> u64 {
+        u64::from(self.mask.ilog2() / 8 + 1)
+    }
+
+    pub fn limits(self) -> (i128, i128) {
+        let count = 1i128 << self.width;
+        if self.signed { (-count / 2, count / 2 - 1) } else { (0, count - 1) }
+    }
+
+    /// The raw value for a number that is either that value or its bit pattern.
+    pub fn raw(self, number: i128) -> Option<i128> {
+        let ((min, max), count) = (self.limits(), 1i128 << self.width);
+        (-count / 2..count).contains(&number).then(|| (number - min).rem_euclid(max - min + 1) + min)
+    }
+}
