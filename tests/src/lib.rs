@@ -1,3 +1,13 @@
 //! Helpers for the tests that cross crates.
 
 pub mod exports;
+
+/// The codec of a spec that is made to trip the generator. Here, clippy and rustdoc check it too.
+pub mod awkward {
+    include!(concat!(env!("OUT_DIR"), "/awkward.rs"));
+}
+
+/// The codec of a spec that has no messages.
+pub mod empty {
+    include!(concat!(env!("OUT_DIR"), "/empty.rs"));
+}

@@ -26,7 +26,8 @@ const OPENING: &str = "\
 #[allow(unused_imports)]
 pub use self::generated::*;
 
-#[allow(dead_code, unreachable_patterns, unreachable_pub, non_camel_case_types, rustdoc::bare_urls)]
+#[allow(dead_code, unreachable_patterns, unreachable_pub, unused_imports)]
+#[allow(non_camel_case_types, rustdoc::bare_urls)]
 #[allow(clippy::enum_variant_names, clippy::large_enum_variant, clippy::upper_case_acronyms)]
 #[allow(clippy::should_implement_trait, clippy::wrong_self_convention, clippy::type_complexity)]
 #[allow(clippy::pedantic, clippy::nursery)]

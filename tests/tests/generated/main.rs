@@ -1,0 +1,14 @@
+//! The generated codecs, held to the specs' examples, to the model and to the CLI.
+
+#[macro_use]
+mod harness;
+
+mod api;
+#[path = "../common/mod.rs"]
+mod common;
+mod examples;
+mod properties;
+mod quantities;
+mod reassembly;
+mod revisions;
+mod traffic;

@@ -1,0 +1,137 @@
+//! Dropped, repeated and interleaved fragments.
+
+use cellwire::{DecodeError, Frame, inventus_esagv4860 as inventus, nmea2000};
+use cellwire_spec::model::{Address, Message, Transport};
+use fastrand::Rng;
+use serde_json::Value;
+
+use crate::harness::{CODECS, Codec, frame, same};
+use crate::traffic;
+
+fn multi_frame_messages() -> impl Iterator<Item = (&'static Codec, &'static Message)> {
+    let all =
+        CODECS.iter().flat_map(|codec| codec.protocol.messages.iter().map(move |message| (codec, message)));
+    all.filter(|(_, message)| message.transport != Transport::Single && message.length > 7)
+}
+
+/// The values and frames of messages in a row from one sender, the `nth` on the bus.
+fn stream(
+    codec: &Codec,
+    message: &Message,
+    nth: u8,
+    sequences: &[u8],
+    rng: &mut Rng,
+) -> (Vec<Value>, Vec<Frame>) {
+    let mut endpoints = codec.protocol.default_endpoints(message);
+    endpoints.source = endpoints.source.wrapping_add(nth);
+    let (mut values, mut frames) = (Vec::new(), Vec::new());
+    for &sequence in sequences {
+        let payload = traffic::canonical(message, &traffic::payload(message, false, rng));
+        values.push(traffic::signals(message, &payload));
+        frames.extend(traffic::frames(message, endpoints, &payload, sequence));
+    }
+    (values, frames)
+}
+
+/// How many messages decode, after checking that each is one that was sent.
+#[track_caller]
+fn count_genuine(codec: &Codec, sent: &[Value], frames: &[Frame]) -> usize {
+    let mut push = (codec.decoder)();
+    let decoded: Vec<Value> = frames.iter().filter_map(|frame| Some(push(frame).ok()??.signals())).collect();
+    for signals in &decoded {
+        assert!(
+            sent.iter().any(|value| same(value, signals)),
+            "{}: {signals} from {frames:?}",
+            codec.reference
+        );
+    }
+    decoded.len()
+}
+
+#[test]
+fn one_lost_or_repeated_frame_costs_one_message_at_most() {
+    let mut rng = Rng::with_seed(7);
+    for (codec, message) in multi_frame_messages() {
+        for sequences in [[6, 7, 0], [3, 3, 3]] {
+            let (sent, frames) = stream(codec, message, 0, &sequences, &mut rng);
+            assert_eq!(count_genuine(codec, &sent, &frames), 3);
+            for at in 0..frames.len() {
+                let lost = [&frames[..at], &frames[at + 1..]].concat();
+                let repeated = [&frames[..=at], &frames[at..]].concat();
+                assert!(
+                    count_genuine(codec, &sent, &lost) >= 2 && count_genuine(codec, &sent, &repeated) >= 2
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn fast_packets_are_never_glued_however_many_frames_are_lost() {
+    let mut rng = Rng::with_seed(8);
+    for (codec, message) in multi_frame_messages().filter(|(_, m)| m.transport == Transport::FastPacket) {
+        let (sent, frames) = stream(codec, message, 0, &[0, 1, 2, 3, 4, 5, 6, 7], &mut rng);
+        for odds in (2..12).cycle().take(50) {
+            let copies = |_: &Frame| [0, 2].get(rng.usize(..2 * odds)).copied().unwrap_or(1);
+            let counts: Vec<usize> = frames.iter().map(copies).collect();
+            let noisy: Vec<Frame> =
+                frames.iter().zip(counts).flat_map(|(&frame, count)| vec![frame; count]).collect();
+            count_genuine(codec, &sent, &noisy);
+        }
+    }
+}
+
+#[test]
+fn senders_may_interleave() {
+    let mut rng = Rng::with_seed(9);
+    for (codec, message) in
+        multi_frame_messages().filter(|(_, m)| !matches!(m.address, Address::Fixed { .. }))
+    {
+        let (mut sent, mut queues, mut bus) = (Vec::new(), Vec::new(), Vec::new());
+        for nth in 0..3 {
+            let (values, frames) = stream(codec, message, nth, &[0; 5], &mut rng);
+            sent.extend(values);
+            queues.push(frames.into_iter());
+        }
+        while queues.iter().any(|queue| queue.len() > 0) {
+            bus.extend(queues[rng.usize(..3)].next());
+        }
+        assert_eq!(count_genuine(codec, &sent, &bus), 15, "{}", message.name);
+    }
+}
+
+#[test]
+fn a_sender_too_many_displaces_the_stalest() {
+    let mut decoder = nmea2000::Decoder::<2>::with_capacity();
+    let mut push = |source: u8, data: &str| {
+        decoder.push(&frame(&format!("19F212{source:02X}#{data}"))).map(|received| received?.source)
+    };
+    let (first, second) = ("000B070300506258", "01021900E000FFFF");
+    assert_eq!(
+        [push(1, first), push(2, first), push(3, first)],
+        [Ok(None), Ok(None), Err(DecodeError::Overrun)]
+    );
+    assert_eq!(
+        [push(1, second), push(2, second), push(3, second)],
+        [Err(DecodeError::Orphan), Ok(Some(2)), Ok(Some(3))]
+    );
+}
+
+#[test]
+fn an_expedited_sdo_needs_no_room_and_an_abort_ends_a_transfer() {
+    let mut decoder = inventus::Decoder::<1>::with_capacity();
+    let mut push = |text: &str| decoder.push(&frame(text)).map(|received| Some(received?.message.name()));
+    assert_eq!(push("5B1#410810000E000000"), Ok(None));
+    assert_eq!(push("5B2#4360600000D30000"), Ok(Some("voltage")));
+    assert_eq!(push("5B1#0045534147563438"), Ok(None));
+    assert_eq!(push("5B1#8008100000000405"), Ok(Some("sdo_abort")));
+    assert_eq!(push("5B1#1136300000000000"), Err(DecodeError::Orphan));
+}
+
+#[test]
+fn a_reset_forgets_messages_in_progress() {
+    let mut decoder = nmea2000::Decoder::new();
+    assert_eq!(decoder.push(&frame("19F21250#000B070300506258")), Ok(None));
+    decoder.reset();
+    assert_eq!(decoder.push(&frame("19F21250#01021900E000FFFF")), Err(DecodeError::Orphan));
+}
