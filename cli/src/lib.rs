@@ -1,9 +1,17 @@
 //! The `cellwire` command. Its interface is the command line: see `cellwire --help`.
 
 mod capture;
+mod codec;
 mod commands;
+mod decode;
+mod detect;
+mod encode;
+mod examples;
+mod options;
 mod output;
 mod terminal;
+mod traffic;
+mod wording;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;

@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use cellwire_spec::Frame;
+
 use super::content::Id;
 use super::record::Time;
 
@@ -23,6 +25,10 @@ impl LogWriter {
             "" => "can0".into(),
             _ => name.replace(|c: char| !c.is_ascii_alphanumeric() && !"-.".contains(c), "_"),
         }
+    }
+
+    pub fn frame(&mut self, place: Place, frame: &Frame) {
+        self.data(place, Id { value: frame.id(), extended: frame.is_extended() }, frame.data());
     }
 
     pub fn data(&mut self, place: Place, id: Id, data: &[u8]) {

@@ -14,7 +14,7 @@ pub(crate) struct Time(pub i64);
 impl Time {
     /// Up to the year 2116, so that the difference of any two times fits.
     #[inline]
-    pub(super) fn checked(nanoseconds: impl TryInto<i64>) -> Option<Self> {
+    pub fn checked(nanoseconds: impl TryInto<i64>) -> Option<Self> {
         nanoseconds.try_into().ok().filter(|time| time.unsigned_abs() < 1 << 62).map(Self)
     }
 }

@@ -72,9 +72,7 @@ impl Converter {
         for record in &batch.records {
             let at = (record.time, channels.get(usize::from(record.channel)).map_or("", String::as_str));
             match record.event {
-                Event::Data(frame) => {
-                    self.log.data(at, Id { value: frame.id(), extended: frame.is_extended() }, frame.data());
-                }
+                Event::Data(frame) => self.log.frame(at, &frame),
                 Event::Assembled { id, payload } => {
                     for data in self.split(record.channel, id, batch.bytes(payload)).into_iter().flatten() {
                         self.log.data(at, Id { value: id, extended: true }, &data);

@@ -5,10 +5,11 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail};
 use cellwire_codegen::export::{self, Export, Matching, Options};
+use cellwire_spec::Spec;
 use cellwire_spec::model::Protocol;
-use cellwire_spec::{Exact, Spec};
 use clap::ValueEnum;
 
+use crate::options::{self, address, addresses};
 use crate::{output, terminal};
 
 /// Write a protocol as a DBC or KCD file, as Rust or as a reference page
@@ -73,8 +74,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let (mut specs, mut protocols) = (Vec::new(), Vec::<Protocol>::new());
     for reference in &args.protocol {
         let protocol = cellwire_spec::load(reference)?;
-        let revision = protocol.revision.as_ref().map(|revision| format!("@{revision}")).unwrap_or_default();
-        specs.push(Spec::find(reference.strip_suffix(&revision).unwrap_or(reference))?);
+        specs.push(options::spec(reference, &protocol)?);
         protocols.push(protocol);
     }
     output::protect_inputs(args.output.as_deref(), specs.iter().flat_map(Spec::files))?;
@@ -125,15 +125,4 @@ impl Bus {
             None => options,
         }
     }
-}
-
-fn address(text: &str) -> Result<u8, String> {
-    let number = text.trim().parse().ok().and_then(Exact::to_integer);
-    number.and_then(|number| u8::try_from(number).ok()).ok_or("expected 0 to 255, or 0x00 to 0xFF".into())
-}
-
-fn addresses(text: &str) -> Result<std::ops::RangeInclusive<u8>, String> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    let range = address(first)?..=address(last)?;
-    if range.is_empty() { Err("write the lower end of a range first".into()) } else { Ok(range) }
 }

@@ -1,7 +1,10 @@
 //! The command line. Each command is a module with its `Args` and a `run`.
 
+mod check;
 mod completions;
 mod convert;
+mod decode;
+mod encode;
 mod export;
 mod import;
 
@@ -26,7 +29,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Decode(decode::Args),
+    Encode(encode::Args),
     Export(export::Args),
+    Check(check::Args),
     Import(import::Args),
     Convert(convert::Args),
     Completions(completions::Args),
@@ -34,6 +40,9 @@ enum Command {
 
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
+        Command::Decode(args) => decode::run(args),
+        Command::Encode(args) => encode::run(args),
+        Command::Check(args) => check::run(args),
         Command::Export(args) => export::run(args),
         Command::Import(args) => import::run(args),
         Command::Convert(args) => convert::run(args),

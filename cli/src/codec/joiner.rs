@@ -1,0 +1,180 @@
+//! Reassembly for every sender on every channel.
+
+use cellwire::transport::{Assembly, Fault, Step};
+use cellwire_spec::Frame;
+use cellwire_spec::model::{Address, Transport};
+use rustc_hash::FxHashMap;
+
+use super::{Codec, Payload, Route};
+use crate::capture::{Batch, Event, Record, Time};
+
+/// Bounds the memory. Past it, unfinished messages are forgotten.
+const MAX_SENDERS: usize = 16_384;
+/// After a longer pause, a fragment may be of a later message, so it is not joined to the earlier ones.
+const FAST_PACKET_PAUSE: i64 = 1_200_000_000;
+const OTHER_PAUSE: i64 = 10_000_000_000;
+const SDO_ABORT: u8 = 0x80;
+const PRIORITY_BITS: u32 = 7 << 26;
+
+/// What a frame did.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Joined {
+    pub fault: Option<Fault>,
+    /// Whether the payload is whole.
+    pub complete: bool,
+    /// Whether it came through a multi-frame transport.
+    pub joined: bool,
+    /// False for an SDO that does not give its size.
+    pub exact: bool,
+    /// How many frames the payload took.
+    pub frames: u32,
+    /// Whether no message has yet been seen to start on the id, as when a capture begins inside one.
+    pub before_first_start: bool,
+}
+
+impl Joined {
+    /// A payload that needs no joining.
+    fn whole(joined: bool) -> Self {
+        Self { fault: None, complete: true, joined, exact: true, frames: 1, before_first_start: false }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Joiner {
+    senders: FxHashMap<(u8, u32), Box<Sender>>,
+}
+
+#[derive(Default)]
+struct Sender {
+    assembly: Assembly<256>,
+    last_time: Option<Time>,
+    frames: u32,
+    has_started: bool,
+    /// The shortest and longest payload of the numbered fragments in progress.
+    lengths: (usize, usize),
+}
+
+impl Joiner {
+    pub fn clear(&mut self) {
+        self.senders.clear();
+    }
+
+    /// The same as [`Joiner::push`] for a record of data, which its logger may have joined already.
+    #[inline]
+    pub fn take(
+        &mut self,
+        at: (&Codec, &Route),
+        batch: &Batch,
+        record: &Record,
+        payload: &mut Payload,
+    ) -> Joined {
+        match &record.event {
+            Event::Data(frame) => self.push(at, (record.channel, record.time), frame, payload),
+            Event::Assembled { payload: stored, .. } => {
+                payload.set(batch.bytes(*stored));
+                Joined::whole(at.1.transport != Transport::Single)
+            }
+            _ => Joined { complete: false, ..Joined::whole(false) },
+        }
+    }
+
+    /// Takes a frame of a route. If that completes a payload, it is left in `payload`.
+    #[inline]
+    pub fn push(
+        &mut self,
+        (codec, route): (&Codec, &Route),
+        (channel, time): (u8, Option<Time>),
+        frame: &Frame,
+        payload: &mut Payload,
+    ) -> Joined {
+        if route.joins(frame.data()) {
+            return self.sender(channel, route.address, frame.id()).push(
+                (codec, route),
+                time,
+                frame.data(),
+                payload,
+            );
+        }
+        if route.transport.is_sdo() && frame.data().first() == Some(&SDO_ABORT) {
+            self.abort(codec, channel, route.address, frame.id());
+        }
+        payload.set(frame.data());
+        Joined::whole(false)
+    }
+
+    #[inline]
+    fn sender(&mut self, channel: u8, address: Address, id: u32) -> &mut Sender {
+        let key = (channel, if matches!(address, Address::Pgn { .. }) { id & !PRIORITY_BITS } else { id });
+        if self.senders.len() >= MAX_SENDERS && !self.senders.contains_key(&key) {
+            self.senders.clear();
+        }
+        self.senders.entry(key).or_default()
+    }
+
+    /// Either end's abort ends the transfers in both directions.
+    fn abort(&mut self, codec: &Codec, channel: u8, address: Address, id: u32) {
+        for route in codec.routes.iter().filter(|route| route.transport.is_sdo()) {
+            self.sender(channel, route.address, route.address.id(address.endpoints(id))).assembly.reset();
+        }
+    }
+}
+
+impl Sender {
+    #[inline]
+    fn push(
+        &mut self,
+        at: (&Codec, &Route),
+        time: Option<Time>,
+        data: &[u8],
+        payload: &mut Payload,
+    ) -> Joined {
+        let transport = at.1.transport;
+        let timed_out = self.times_out(transport, time);
+        let held = if self.assembly.is_active() { self.assembly.payload().len() } else { usize::MAX };
+        let step = self.step(at, data, payload);
+        let is_sound = step.complete || self.assembly.is_active();
+        let continues = self.assembly.payload().len() >= held && step.fault != Some(Fault::Lost);
+        self.frames = if continues { self.frames.saturating_add(1) } else { 1 };
+        self.has_started |= is_sound;
+        if step.complete {
+            payload.set(self.assembly.payload());
+        }
+        Joined {
+            fault: if timed_out { Some(Fault::Lost) } else { step.fault },
+            complete: step.complete,
+            joined: true,
+            exact: self.assembly.has_exact_length(),
+            frames: self.frames,
+            before_first_start: !self.has_started,
+        }
+    }
+
+    #[inline]
+    fn times_out(&mut self, transport: Transport, time: Option<Time>) -> bool {
+        let limit = if transport == Transport::FastPacket { FAST_PACKET_PAUSE } else { OTHER_PAUSE };
+        let pause = std::mem::replace(&mut self.last_time, time).zip(time).map(|(last, now)| now.0 - last.0);
+        let timed_out = self.assembly.is_active() && pause.is_some_and(|pause| pause.abs() > limit);
+        if timed_out {
+            self.assembly.reset();
+        }
+        timed_out
+    }
+
+    #[inline]
+    fn step(&mut self, (codec, route): (&Codec, &Route), data: &[u8], scratch: &mut Payload) -> Step {
+        match route.transport {
+            Transport::SdoUpload => self.assembly.push_sdo_upload(data),
+            Transport::SdoDownload => self.assembly.push_sdo_download(data),
+            Transport::Fragments => {
+                if let [0, start @ ..] = data {
+                    scratch.set(start);
+                    let index = route.select(&codec.protocol, scratch, true).unwrap_or(route.messages[0]);
+                    let message = &codec.protocol.messages[index];
+                    self.lengths = (message.min_length, message.length);
+                }
+                self.assembly.push_fragment(data, self.lengths.0, self.lengths.1)
+            }
+            _ => self.assembly.push_fast_packet(data),
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The messages that share an id, and how a payload picks one of them.
+
+use cellwire_spec::model::{Address, Message, Protocol, Transport};
+use rustc_hash::FxHashMap;
+
+use super::Payload;
+
+/// What a frame amounts to. Messages are indexes into the protocol's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// A fragment that completes no message.
+    Partial,
+    Message(usize),
+    /// Too short to decode, or an SDO that is not the object's size.
+    BadLength(usize),
+    /// No message on the id has these bytes.
+    Unmatched,
+}
+
+pub(crate) struct Route {
+    pub address: Address,
+    /// The multi-frame transport of any of its messages, or else [`Transport::Single`].
+    pub transport: Transport,
+    pub messages: Vec<usize>,
+    single: Vec<Group>,
+    joined: Vec<Group>,
+}
+
+/// Messages whose selectors cover the same bits among the first 8 bytes.
+struct Group {
+    mask: u64,
+    /// The shortest payload that holds those bits.
+    reach: usize,
+    by_value: FxHashMap<u64, Vec<Candidate>>,
+}
+
+struct Candidate {
+    message: usize,
+    has_far_selectors: bool,
+}
+
+impl Route {
+    pub(super) fn new(protocol: &Protocol, messages: Vec<usize>) -> Self {
+        let (mut single, mut joined, mut transport) = (Vec::new(), Vec::new(), Transport::Single);
+        for &index in &messages {
+            let message = &protocol.messages[index];
+            if message.transport == Transport::Single {
+                add(&mut single, index, message);
+            } else {
+                transport = message.transport;
+                add(&mut joined, index, message);
+            }
+        }
+        Self { address: protocol.messages[messages[0]].address, transport, messages, single, joined }
+    }
+
+    /// Whether a frame with this data is a part of a longer payload.
+    #[inline]
+    pub fn joins(&self, data: &[u8]) -> bool {
+        self.transport != Transport::Single && data.first().is_none_or(|&first| self.transport.claims(first))
+    }
+
+    /// The message whose selectors the payload has.
+    #[inline]
+    pub(super) fn select(&self, protocol: &Protocol, payload: &Payload, joined: bool) -> Option<usize> {
+        let groups = if joined { &self.joined } else { &self.single };
+        groups.iter().filter(|group| payload.len() >= group.reach).find_map(|group| {
+            let found = group.by_value.get(&(payload.word(0) & group.mask))?.iter().find(|candidate| {
+                let mut selectors = protocol.messages[candidate.message].selectors.iter();
+                !candidate.has_far_selectors
+                    || selectors.all(|selector| selector.field.read(payload.bytes()) == Some(selector.value))
+            });
+            found.map(|candidate| candidate.message)
+        })
+    }
+
+    /// What a whole payload is. One whose length is not `exact` is cut to its message's.
+    #[inline]
+    pub fn classify(&self, protocol: &Protocol, payload: &mut Payload, joined: bool, exact: bool) -> Outcome {
+        let Some(index) = self.select(protocol, payload, joined) else { return Outcome::Unmatched };
+        let message = &protocol.messages[index];
+        if !exact {
+            payload.truncate(message.length);
+        }
+        let is_wrong_size = message.transport.is_sdo() && payload.len() > message.length;
+        if payload.len() < message.min_length || is_wrong_size {
+            Outcome::BadLength(index)
+        } else {
+            Outcome::Message(index)
+        }
+    }
+}
+
+fn add(groups: &mut Vec<Group>, index: usize, message: &Message) {
+    let (mut mask, mut value) = ([0; 8], [0; 8]);
+    for selector in &message.selectors {
+        selector.field.write(&mut mask, -1);
+        selector.field.write(&mut value, selector.value);
+    }
+    let mask = u64::from_le_bytes(mask);
+    let at = groups.iter().position(|group| group.mask == mask).unwrap_or_else(|| {
+        let reach = 8 - mask.leading_zeros() as usize / 8;
+        groups.push(Group { mask, reach, by_value: FxHashMap::default() });
+        groups.len() - 1
+    });
+    let has_far_selectors = message.selectors.iter().any(|selector| selector.field.end() > 8);
+    let candidates = groups[at].by_value.entry(u64::from_le_bytes(value)).or_default();
+    candidates.push(Candidate { message: index, has_far_selectors });
+}

@@ -1,0 +1,66 @@
+//! `cellwire check`
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use cellwire_spec::Spec;
+
+use crate::codec::Codec;
+use crate::examples;
+use crate::terminal::{self, GOOD, counted, safe};
+
+/// Find the errors in spec files, and run their examples
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellwire check my-battery.toml
+  cellwire check sigineer-bms")]
+pub(super) struct Args {
+    /// Spec files, or the ids of built-in protocols
+    #[arg(value_name = "SPEC", required = true)]
+    specs: Vec<String>,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let (mut faulty, mut unreadable) = (false, false);
+    for name in &args.specs {
+        match Spec::find(name) {
+            Ok(spec) => faulty |= !examples_pass(name, &spec)?,
+            Err(error) if error.fault_count() == 0 => {
+                terminal::error(error);
+                unreadable = true;
+            }
+            Err(error) => {
+                writeln!(anstream::stderr(), "{}\n", error.styled())?;
+                terminal::error(format_args!("{name} has {}", counted(error.fault_count() as u64, "error")));
+                faulty = true;
+            }
+        }
+    }
+    Ok(if unreadable { ExitCode::from(2) } else { super::verdict(faulty) })
+}
+
+fn examples_pass(name: &str, spec: &Spec) -> Result<bool> {
+    let codecs: Vec<Codec> = spec.protocols().into_iter().map(Codec::new).collect();
+    let mut failures: BTreeMap<String, Vec<&str>> = BTreeMap::new();
+    for codec in &codecs {
+        for failure in examples::failures(codec) {
+            failures.entry(failure).or_default().extend(codec.protocol.revision.as_deref());
+        }
+    }
+    for (failure, revisions) in &failures {
+        match revisions.len() {
+            count if count == 0 || count == codecs.len() => terminal::error(failure),
+            _ => terminal::error(format_args!("{failure} (in revision {})", revisions.join(", "))),
+        }
+    }
+    if let (true, Some(newest)) = (failures.is_empty(), codecs.last()) {
+        let messages = &newest.protocol.messages;
+        let examples = messages.iter().map(|message| message.examples.len() as u64).sum();
+        let mut counts = vec![counted(messages.len() as u64, "message"), counted(examples, "example")];
+        counts.extend((codecs.len() > 1).then(|| counted(codecs.len() as u64, "revision")));
+        terminal::print(&format!("{GOOD}ok{GOOD:#} {}: {}\n", safe(name), counts.join(", ")))?;
+    }
+    Ok(failures.is_empty())
+}

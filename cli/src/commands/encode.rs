@@ -1,0 +1,121 @@
+//! `cellwire encode`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use cellwire_spec::model::{Message, Raw, Role};
+
+use crate::codec::{self, Flaw, Getter, NumberWriter};
+use crate::encode::{Addressing, JsonEncoder, each_line, parse_assignments};
+use crate::output::{self, Output};
+use crate::{options, terminal};
+
+/// Make frames from values, ready for cansend
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellwire encode -p nmea2000 battery_status instance=0 voltage=56.8 temperature=25degC
+  cellwire encode -p mg-master-hv vreg_request register=firmware_version --destination 0x50
+  cellwire decode --format json capture.log | cellwire encode --json - > again.log")]
+pub(super) struct Args {
+    /// A protocol as ID or ID@REV, or a spec file. With --json it may repeat, or be left to each line
+    #[arg(short, long, value_name = "ID[@REV]", required_unless_present = "json")]
+    protocol: Vec<String>,
+
+    /// The message's name, as `cellwire show` lists it
+    #[arg(required_unless_present = "json", conflicts_with = "json")]
+    message: Option<String>,
+
+    /// Numbers in the signal's unit, labels, flag names joined by commas, or n/a
+    #[arg(value_name = "NAME=VALUE")]
+    values: Vec<String>,
+
+    /// Turn the lines of `decode --format json` into a candump log. `-` is standard input
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+
+    /// Take temperatures in degC where the signal is in kelvin
+    #[arg(long)]
+    celsius: bool,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    #[command(flatten)]
+    addressing: Addressing,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    output::protect_inputs(args.output.as_deref(), &args.json)?;
+    options::protect_specs(args.output.as_deref(), &args.protocol)?;
+    match &args.json {
+        Some(path) => from_json(path, &args)?,
+        None => from_arguments(&args)?,
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn from_arguments(args: &Args) -> Result<()> {
+    let [reference] = &args.protocol[..] else { bail!("a message is of one protocol: give -p once") };
+    let protocol = cellwire_spec::load(reference)?;
+    let message = options::message(&protocol, args.message.as_deref().unwrap_or_default())?;
+    args.addressing.check_applies(message)?;
+    let mut endpoints = args.addressing.usual(&protocol, message);
+    args.addressing.apply(message, &mut endpoints)?;
+    let values = parse_assignments(message, &args.values, args.celsius)?;
+    let payload = codec::payload(message, &values)?;
+    warn_of_surprises(message, &values);
+    let is_write =
+        matches!(message.role, Role::Write { .. }) || Some(endpoints.destination) == protocol.device.address;
+    if is_write && codec::is_read_only(&protocol, message) {
+        terminal::warning(format_args!(
+            "`{}` is read-only, so a device will refuse this write",
+            message.name
+        ));
+    }
+    let lines: String =
+        codec::frames(message, endpoints, &payload, 0).map(|frame| format!("{frame}\n")).collect();
+    output::write(args.output.as_deref(), lines.as_bytes())
+}
+
+/// Of values that encode, but that the user may not have meant.
+fn warn_of_surprises(message: &Message, values: &[Option<Raw>]) {
+    for (index, (signal, value)) in message.signals.iter().zip(values).enumerate() {
+        let Some(raw) = value.as_ref().and_then(Raw::int) else { continue };
+        let name = &signal.name;
+        let is_kelvin =
+            signal.number().is_some_and(|number| number.unit == "K") && signal.sentinel(raw).is_none();
+        if let Some(celsius) =
+            NumberWriter::new(signal, true).filter(|_| is_kelvin).map(|writer| writer.value(raw))
+            && celsius.round() < -100
+        {
+            terminal::warning(format_args!(
+                "`{name}` is in kelvin, so it is sent as {celsius} degC. For degC, add --celsius"
+            ));
+        }
+        if matches!(
+            Getter::new(signal).flaw(signal, raw),
+            Some(Flaw::NoLabel | Flaw::UndefinedFlags | Flaw::NotTheConstant)
+        ) && codec::key_signal(message) != Some(index)
+        {
+            terminal::warning(format_args!("the guide does not define this value of `{name}`"));
+        }
+    }
+}
+
+fn from_json(path: &Path, args: &Args) -> Result<()> {
+    let mut encoder =
+        JsonEncoder::new(options::protocols(&args.protocol, &[])?, args.addressing, args.celsius);
+    let mut output = Output::open(args.output.as_deref())?;
+    each_line(path, |line, more_waits| {
+        encoder.add_line(line)?;
+        encoder.log.flush_to(&mut output)?;
+        if !more_waits {
+            output.flush()?;
+        }
+        Ok(())
+    })?;
+    output.finish()
+}

@@ -1,0 +1,89 @@
+//! One line for each message, for people.
+
+use std::io::Write;
+
+use cellwire_spec::model::{Message, Signal};
+
+use super::signal::{Shown, SignalWriter};
+use super::{Template, Undecoded, writing};
+use crate::capture::{Batch, Record};
+use crate::terminal::safe;
+use crate::traffic::Arrival;
+
+pub(super) fn template(message: &Message) -> Template {
+    let unit = |unit: &str| if unit.is_empty() { String::new() } else { format!(" {}", safe(unit)) };
+    let writer =
+        |signal: &Signal| SignalWriter::new(signal, true, format!("  {}=", signal.name), unit, |name| name);
+    Template {
+        head: message.name.clone().into_bytes(),
+        signals: message.signals.iter().map(writer).collect(),
+        tail: Vec::new(),
+    }
+}
+
+/// Returns whether all numbers are in range.
+pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
+    start(out, arrival.batch, arrival.record, (arrival.id, arrival.extended));
+    out.extend_from_slice(&template.head);
+    let in_range = template.each_value(arrival, index, |signal, writer, shown| {
+        out.extend_from_slice(&writer.lead);
+        value(out, signal, &writer.unit, shown);
+    });
+    out.push(b'\n');
+    in_range
+}
+
+pub(super) fn undecoded(out: &mut Vec<u8>, frame: &Undecoded) {
+    start(out, frame.batch, frame.record, frame.id);
+    out.extend_from_slice(b"(not decoded)  ");
+    writing::hex(out, frame.data);
+    out.push(b'\n');
+}
+
+fn start(out: &mut Vec<u8>, batch: &Batch, record: &Record, id: (u32, bool)) {
+    if let Some(time) = record.time {
+        // Six decimals keep the columns in line.
+        let microseconds = time.0.unsigned_abs() / 1000;
+        out.extend((time.0 < 0).then_some(b'-'));
+        writing::integer(out, microseconds / 1_000_000);
+        let point = out.len();
+        writing::integer(out, 1_000_000 + microseconds % 1_000_000);
+        out[point] = b'.';
+        out.extend_from_slice(b"  ");
+    }
+    if let Some(name) = writing::channel(batch, record) {
+        out.extend_from_slice(safe(name).as_bytes());
+        out.extend_from_slice(b"  ");
+    }
+    writing::id(out, id);
+    out.extend_from_slice(b"  ");
+}
+
+fn value(out: &mut Vec<u8>, signal: &Signal, unit: &[u8], shown: Shown) {
+    // Writing to a `Vec` cannot fail.
+    let hex = |out: &mut Vec<u8>, raw| drop(write!(out, "0x{:02X}", signal.field.bits_from_raw(raw)));
+    match shown {
+        Shown::Number { writer, raw, in_range } => {
+            let is_code = signal.hex && signal.number().is_some_and(|number| number.is_unscaled());
+            if is_code {
+                hex(out, raw)
+            } else {
+                writer.write(out, raw)
+            }
+            out.extend_from_slice(unit);
+            out.extend_from_slice(if in_range { b"" } else { b" (out of range)" });
+        }
+        Shown::Unlabelled(raw) if signal.hex || raw > 0xFFF => hex(out, raw),
+        Shown::Unlabelled(raw) => writing::integer(out, raw),
+        Shown::Bool(set) => out.extend_from_slice(if set { b"true" } else { b"false" }),
+        Shown::Label(name) => out.extend_from_slice(name.as_bytes()),
+        Shown::Flags(0, _) => out.extend_from_slice(b"none"),
+        Shown::Flags(bits, names) => writing::flags(out, bits, names, b','),
+        Shown::Text(text) => {
+            drop(write!(out, "\"{}\"", safe(&text.replace('\\', "\\\\").replace('"', "\\\""))))
+        }
+        Shown::Sentinel(sentinel) => {
+            out.extend_from_slice(sentinel.meaning.as_deref().unwrap_or(sentinel.kind.word()).as_bytes());
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Small pieces that every output format has.
+
+use crate::capture::{Batch, Record, Time};
+use crate::codec::write_decimal;
+
+const DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+
+#[inline]
+pub(super) fn id(out: &mut Vec<u8>, (id, extended): (u32, bool)) {
+    let digits: [u8; 8] = std::array::from_fn(|place| DIGITS[(id >> (28 - 4 * place)) as usize & 15]);
+    if extended { out.extend_from_slice(&digits) } else { out.extend_from_slice(&digits[5..]) }
+}
+
+pub(super) fn hex(out: &mut Vec<u8>, data: &[u8]) {
+    out.extend(
+        data.iter().flat_map(|&byte| [DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 15)]]),
+    );
+}
+
+#[inline]
+pub(super) fn integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
+    out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+}
+
+/// The record's channel, if the capture has shown more than one.
+#[inline]
+pub(super) fn channel<'a>(batch: &'a Batch, record: &Record) -> Option<&'a str> {
+    (batch.channels.len() > 1).then(|| batch.channels[usize::from(record.channel)].as_str())
+}
+
+pub(super) fn latin_1(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| char::from(byte)).collect()
+}
+
+/// The names of the bits that are set, between `separator`s.
+#[inline]
+pub(super) fn flags(out: &mut Vec<u8>, mut bits: u64, names: &[String], separator: u8) {
+    while bits != 0 {
+        out.extend_from_slice(names[bits.trailing_zeros() as usize].as_bytes());
+        bits &= bits - 1;
+        out.extend((bits != 0).then_some(separator));
+    }
+}
+
+/// With no more decimals than it needs.
+#[inline]
+pub(super) fn seconds(out: &mut Vec<u8>, time: Time) {
+    if time.0 % 1000 == 0 { write_decimal(out, time.0 / 1000, 6) } else { write_decimal(out, time.0, 9) }
+}

@@ -1,0 +1,221 @@
+//! Decides from the evidence which protocols each sender's frames are read as.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cellwire_spec::model::{Address, Protocol};
+
+use super::{Evidence, Survey, Unit};
+use crate::codec::Codec;
+
+/// In no more frames than this, too little evidence is no reason to leave them unread.
+const FEW_FRAMES: u64 = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Policy {
+    /// Every sender speaks the protocols that the user named.
+    Everyone,
+    /// Those senders speak them that seem to be such devices, or else all that are not ruled out.
+    Screened,
+    /// Each sender speaks what the evidence shows.
+    Detected,
+}
+
+/// One way to read an id.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Binding {
+    pub protocol: usize,
+    pub route: usize,
+    /// Whether all on the id belongs to the protocol: it is from or to one of its devices.
+    /// Otherwise only a host's broadcasts and generic messages do.
+    pub is_own: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Assignment {
+    policy: Policy,
+    /// The only source addresses or node ids that count as devices. Empty allows any.
+    sources: Vec<u8>,
+    /// The protocols of each sender, the preferred first.
+    pub(super) members: BTreeMap<Unit, Vec<usize>>,
+    /// Senders and protocols that the evidence would allow as well.
+    pub(super) alternatives: BTreeSet<(Unit, usize)>,
+    /// Those of the alternatives that fit just as well as the protocol in use.
+    ties: BTreeSet<(Unit, usize)>,
+    /// Senders that send a named protocol's messages but do not seem to be such devices.
+    pub strangers: BTreeSet<(Unit, usize)>,
+    /// Whether the members rest on too few frames to be sure.
+    pub is_guess: bool,
+}
+
+impl Assignment {
+    pub fn new(survey: &Survey, policy: Policy, sources: &[u8]) -> Self {
+        let mut assignment = Self {
+            policy,
+            sources: sources.to_vec(),
+            members: BTreeMap::new(),
+            alternatives: BTreeSet::new(),
+            ties: BTreeSet::new(),
+            strangers: BTreeSet::new(),
+            is_guess: false,
+        };
+        if policy != Policy::Detected {
+            assignment.screen(survey);
+            return assignment;
+        }
+        assignment.detect(survey);
+        if assignment.members.is_empty() && survey.frames <= FEW_FRAMES {
+            assignment.is_guess = true;
+            assignment.detect(survey);
+        }
+        assignment
+    }
+
+    fn is_wanted(&self, source: Option<u8>) -> bool {
+        self.sources.is_empty() || source.is_none_or(|source| self.sources.contains(&source))
+    }
+
+    fn screen(&mut self, survey: &Survey) {
+        for (index, codec) in survey.codecs.iter().enumerate() {
+            let likeness = |evidence: &Evidence| match () {
+                () if evidence.excluded => 0,
+                () if evidence.identified => 4,
+                () if evidence.sends_the_usual(&codec.protocol) => 3,
+                () => 1 + u8::from(evidence.is_specific()),
+            };
+            let senders = survey.evidence.iter().filter_map(|(unit, all)| Some((*unit, all.get(&index)?)));
+            let mut best = [1; 256];
+            for (unit, evidence) in senders.clone().filter(|(unit, _)| unit.source.is_some()) {
+                let best = &mut best[usize::from(unit.channel)];
+                *best = likeness(evidence).max(*best);
+            }
+            for (unit, evidence) in senders {
+                let is_alike = unit.source.is_none() || likeness(evidence) == best[usize::from(unit.channel)];
+                let is_member = match (self.policy, self.sources.is_empty()) {
+                    (Policy::Screened, true) => is_alike,
+                    _ => self.is_wanted(unit.source),
+                };
+                if is_member {
+                    self.members.entry(unit).or_default().push(index);
+                }
+                let is_stranger =
+                    if self.policy == Policy::Everyone { evidence.excluded } else { !is_member };
+                if is_stranger && evidence.sends_as_device && self.is_wanted(unit.source) {
+                    self.strangers.insert((unit, index));
+                }
+            }
+        }
+    }
+
+    fn detect(&mut self, survey: &Survey) {
+        self.alternatives.clear();
+        let protocol = |index: usize| &survey.codecs[index].protocol;
+        for (&unit, all) in &survey.evidence {
+            if !self.is_wanted(unit.source) {
+                continue;
+            }
+            let unit_ids = survey.ids.get(&unit).copied().unwrap_or(0);
+            let possible = all.iter().filter(|(index, evidence)| {
+                let is_usual = evidence.sends_the_usual(protocol(**index)) || 2 * evidence.ids >= unit_ids;
+                let is_sound = evidence.decoded >= evidence.bad_length && evidence.is_specific();
+                let is_general = protocol(**index).recognition.specialises.is_empty();
+                let is_guessable = evidence.is_specific() || (is_general && unit.source.is_none());
+                !evidence.excluded
+                    && (is_sound && (evidence.identified || is_usual || !is_general)
+                        || self.is_guess && is_guessable)
+            });
+            let (mut fitting, mut others): (Vec<_>, Vec<_>) = possible.partition(|(index, evidence)| {
+                evidence.identified || protocol(**index).recognition.specialises.is_empty()
+            });
+            if fitting.is_empty() && self.is_guess {
+                std::mem::swap(&mut fitting, &mut others);
+            }
+            let replaced = |index: usize| {
+                fitting
+                    .iter()
+                    .any(|(other, _)| protocol(**other).recognition.specialises.contains(&protocol(index).id))
+            };
+            let mut ranked: Vec<_> =
+                fitting.iter().copied().filter(|(index, _)| !replaced(**index)).collect();
+            ranked.sort_by_key(|(_, evidence)| std::cmp::Reverse(evidence.conforming));
+
+            let mut chosen: Vec<(usize, &Evidence)> = Vec::new();
+            for (&index, evidence) in ranked {
+                match chosen.iter().find(|(other, _)| are_rivals(&survey.codecs[*other], protocol(index))) {
+                    Some((_, winner)) => {
+                        self.alternatives.insert((unit, index));
+                        self.ties.extend((winner.conforming == evidence.conforming).then_some((unit, index)));
+                    }
+                    None => chosen.push((index, evidence)),
+                }
+            }
+            self.alternatives.extend(
+                others.iter().filter(|(index, _)| !replaced(**index)).map(|(index, _)| (unit, **index)),
+            );
+            if !chosen.is_empty() {
+                self.members.insert(unit, chosen.iter().map(|(index, _)| *index).collect());
+            }
+        }
+    }
+
+    /// The ways to read an id, in the order to try them.
+    pub fn bindings(&self, codecs: &[Codec], channel: u8, (id, extended): (u32, bool)) -> Vec<Binding> {
+        let mut bindings = Vec::new();
+        for (protocol, codec) in codecs.iter().enumerate() {
+            let Some(route) = codec.route_of(id, extended) else { continue };
+            let address = codec.routes[route].address;
+            let (unit, endpoints) = (Unit::of(channel, address, id), address.endpoints(id));
+            if matches!(address, Address::Node { .. }) && !self.is_wanted(Some(endpoints.source)) {
+                continue;
+            }
+            let is_member = |unit: Unit| self.is_member(unit, protocol);
+            let is_to_member = address.takes_destination()
+                && (is_member(Unit { channel, source: Some(endpoints.destination) })
+                    || self.sources.contains(&endpoints.destination) && self.policy != Policy::Detected);
+            let is_own = self.policy == Policy::Everyone || is_member(unit) || is_to_member;
+            let is_general = codec.protocol.recognition.specialises.is_empty();
+            let is_on_channel =
+                self.members.iter().any(|(unit, own)| unit.channel == channel && own.contains(&protocol));
+            if is_own
+                || is_on_channel
+                || self.policy != Policy::Detected
+                || (is_general && unit.source.is_some())
+            {
+                let generality_matters = self.policy == Policy::Detected;
+                bindings.push((
+                    (!is_own, !is_on_channel, generality_matters && !is_general),
+                    Binding { protocol, route, is_own },
+                ));
+            }
+        }
+        bindings.sort_by_key(|(rank, _)| *rank);
+        bindings.into_iter().map(|(_, binding)| binding).collect()
+    }
+
+    /// The protocols that have a sender.
+    pub fn protocols(&self) -> BTreeSet<usize> {
+        self.members.values().flatten().copied().collect()
+    }
+
+    /// The protocols that some sender may speak instead.
+    pub fn alternatives(&self) -> impl Iterator<Item = usize> {
+        self.alternatives.iter().map(|(_, protocol)| *protocol)
+    }
+
+    /// The protocols that fit some sender just as well.
+    pub fn ties(&self) -> impl Iterator<Item = usize> {
+        self.ties.iter().map(|(_, protocol)| *protocol)
+    }
+
+    /// Whether a sender is one of a protocol's devices or hosts.
+    pub fn is_member(&self, unit: Unit, protocol: usize) -> bool {
+        self.members.get(&unit).is_some_and(|own| own.contains(&protocol))
+    }
+}
+
+/// Whether the two have an id in common that not every device sends.
+fn are_rivals(codec: &Codec, other: &Protocol) -> bool {
+    other.messages.iter().filter(|message| !message.generic).any(|message| {
+        let id = message.address.id(other.default_endpoints(message));
+        codec.route_of(id, message.address.is_extended()).is_some()
+    })
+}

@@ -1,0 +1,119 @@
+//! What one sender's frames say for and against one protocol.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cellwire_spec::model::{Address, Announces, Protocol, Sender, Value};
+
+use super::revision::{Extremes, Sample};
+use crate::codec::{Codec, Conditions, Outcome, Payload};
+
+/// The conditions of a protocol's `recognition`.
+pub(super) struct Marks {
+    identifying: Conditions,
+    excluding: Conditions,
+}
+
+impl Marks {
+    pub fn new(codec: &Codec) -> Self {
+        let recognition = &codec.protocol.recognition;
+        Self {
+            identifying: Conditions::new(codec, &recognition.identified_by),
+            excluding: Conditions::new(codec, &recognition.excluded_by),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Evidence {
+    pub identified: bool,
+    pub excluded: bool,
+    /// Whether it has sent a message that is neither generic nor a host's.
+    pub sends_as_device: bool,
+    /// How many of the sender's ids the protocol has.
+    pub ids: usize,
+    /// Messages that are not generic: how many decoded, did not, and decoded to conforming values.
+    pub decoded: u64,
+    pub bad_length: u64,
+    pub conforming: u64,
+    /// Whether each message has been seen.
+    seen: Vec<bool>,
+    /// By node id, for a protocol that has them.
+    pub speakers: BTreeMap<Option<u8>, Speaker>,
+}
+
+/// What is reported of a device. It is gathered only by a thorough survey.
+#[derive(Default)]
+pub(super) struct Speaker {
+    pub messages: u64,
+    pub as_device: bool,
+    pub as_host: bool,
+    /// The index of the message that said it, and what it said.
+    pub announced: BTreeMap<Announces, (usize, String)>,
+    pub extremes: BTreeMap<usize, Extremes>,
+    pub instances: BTreeSet<i128>,
+}
+
+impl Evidence {
+    pub fn add(&mut self, (codec, marks): (&Codec, &Marks), outcome: Outcome, payload: &Payload) {
+        let (Outcome::Message(index) | Outcome::BadLength(index)) = outcome else { return };
+        let messages = &codec.protocol.messages;
+        self.seen.resize(messages.len(), false);
+        self.seen[index] = true;
+        let counts = u64::from(!messages[index].generic);
+        self.sends_as_device |= counts == 1 && messages[index].sender == Sender::Device;
+        if outcome == Outcome::BadLength(index) {
+            self.bad_length += counts;
+            return;
+        }
+        self.decoded += counts;
+        self.conforming += u64::from(counts == 1 && codec.conforms(index, payload));
+        self.identified |= marks.identifying.are_met(codec, index, payload);
+        self.excluded |= marks.excluding.are_met(codec, index, payload);
+    }
+
+    pub fn describe(&mut self, codec: &Codec, index: usize, id: (u32, bool), payload: &Payload) {
+        let message = &codec.protocol.messages[index];
+        let is_node = matches!(message.address, Address::Node { .. });
+        let speaker =
+            self.speakers.entry(is_node.then(|| message.address.endpoints(id.0).source)).or_default();
+        speaker.messages += 1;
+        speaker.as_device |= message.sender == Sender::Device && !message.generic;
+        speaker.as_host |= message.sender != Sender::Device && !message.generic;
+        for (signal, getter) in message.signals.iter().zip(&codec.getters[index]) {
+            if signal.instance && speaker.instances.len() < 256 {
+                speaker.instances.extend(getter.raw(payload));
+            }
+            let Some(kind) = signal.announces.filter(|_| message.sender != Sender::Host) else { continue };
+            let value = signal.read(payload.bytes()).map(|raw| signal.value(&raw));
+            let text =
+                value.filter(|value| !matches!(value, Value::Sentinel(_))).map(|value| value.to_string());
+            if let Some(text) = text.filter(|text| !text.is_empty())
+                && speaker.announced.get(&kind).is_none_or(|(earlier, _)| index <= *earlier)
+            {
+                speaker.announced.insert(kind, (index, text));
+            }
+        }
+        if codec.protocol.revisions.len() > 1 {
+            let sample = || Sample::new(id, message.transport, payload.bytes());
+            speaker.extremes.entry(index).or_default().add(codec, index, payload, sample);
+        }
+    }
+
+    /// Whether it has sent anything but what all devices send.
+    pub fn is_specific(&self) -> bool {
+        self.decoded + self.bad_length > 0
+    }
+
+    /// Whether it has sent at least half of the messages that such a device sends unasked.
+    pub fn sends_the_usual(&self, protocol: &Protocol) -> bool {
+        let usual = protocol.messages.iter().enumerate().filter(|(_, message)| {
+            message.period_ms.is_some()
+                && message.sender != Sender::Host
+                && message.implemented
+                && !message.optional
+        });
+        let balance: isize =
+            usual.map(|(index, _)| if self.seen.get(index) == Some(&true) { 1 } else { -1 }).sum();
+        self.is_specific() && balance >= 0
+    }
+}

@@ -1,0 +1,137 @@
+//! Tries every protocol on every sender.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use cellwire_spec::model::Address;
+use rustc_hash::FxHashMap;
+
+use super::Evidence;
+use super::evidence::Marks;
+use crate::capture::{Batch, Event, Record};
+use crate::codec::{Codec, Joiner, Outcome, Payload};
+
+/// Bounds the memory. Further ids are no evidence.
+const MAX_IDS: usize = 1 << 16;
+/// A quick survey has learnt what it will from an id after this many frames.
+const QUICK_FRAMES: u64 = 1024;
+
+/// A sender, as far as ids tell: a source address, or else a channel's frames that have none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Unit {
+    pub channel: u8,
+    pub source: Option<u8>,
+}
+
+impl Unit {
+    pub fn of(channel: u8, address: Address, id: u32) -> Self {
+        Self { channel, source: matches!(address, Address::Pgn { .. }).then_some(id as u8) }
+    }
+}
+
+pub(crate) struct Survey {
+    pub(super) codecs: Rc<[Codec]>,
+    /// By sender and protocol.
+    pub(super) evidence: BTreeMap<Unit, BTreeMap<usize, Evidence>>,
+    /// How many ids each sender has used.
+    pub(super) ids: FxHashMap<Unit, usize>,
+    pub(super) frames: u64,
+    thorough: bool,
+    marks: Vec<Marks>,
+    joiners: Vec<Joiner>,
+    streams: FxHashMap<u64, Stream>,
+    payload: Payload,
+}
+
+/// The frames of one id on one channel.
+struct Stream {
+    frames: u64,
+    /// The protocols that have the id, each with its route.
+    routes: Vec<(usize, usize)>,
+}
+
+/// One number for a channel and an id, because that hashes fastest.
+#[inline]
+pub(crate) fn stream_key(channel: u8, (id, extended): (u32, bool)) -> u64 {
+    u64::from(channel) << 33 | u64::from(extended) << 32 | u64::from(id)
+}
+
+impl Survey {
+    /// A thorough survey reads every frame, and gathers what [`devices`](super::devices) reports.
+    pub fn new(codecs: Rc<[Codec]>, thorough: bool) -> Self {
+        Self {
+            marks: codecs.iter().map(Marks::new).collect(),
+            joiners: codecs.iter().map(|_| Joiner::default()).collect(),
+            codecs,
+            thorough,
+            evidence: BTreeMap::new(),
+            ids: FxHashMap::default(),
+            frames: 0,
+            streams: FxHashMap::default(),
+            payload: Payload::default(),
+        }
+    }
+
+    pub fn start_input(&mut self) {
+        self.joiners.iter_mut().for_each(Joiner::clear);
+    }
+
+    /// Returns whether the batch added to the evidence.
+    pub fn add(&mut self, batch: &Batch) -> bool {
+        let mut learnt = false;
+        for record in &batch.records {
+            let id = match record.event {
+                Event::Data(frame) => (frame.id(), frame.is_extended()),
+                Event::Assembled { id, .. } => (id, true),
+                _ => continue,
+            };
+            self.frames += 1;
+            let key = stream_key(record.channel, id);
+            let Some(stream) = self.streams.get_mut(&key) else {
+                if self.streams.len() < MAX_IDS {
+                    self.add_stream(record.channel, id);
+                    self.examine(batch, record, id);
+                    learnt = true;
+                }
+                continue;
+            };
+            stream.frames += 1;
+            if !stream.routes.is_empty() && (self.thorough || stream.frames < QUICK_FRAMES) {
+                self.examine(batch, record, id);
+                learnt = true;
+            }
+        }
+        learnt
+    }
+
+    fn add_stream(&mut self, channel: u8, (id, extended): (u32, bool)) {
+        let (mut routes, mut unit) = (Vec::new(), Unit { channel, source: extended.then_some(id as u8) });
+        for (index, codec) in self.codecs.iter().enumerate() {
+            let Some(route) = codec.route_of(id, extended) else { continue };
+            unit = Unit::of(channel, codec.routes[route].address, id);
+            self.evidence.entry(unit).or_default().entry(index).or_default().ids += 1;
+            routes.push((index, route));
+        }
+        *self.ids.entry(unit).or_default() += 1;
+        self.streams.insert(stream_key(channel, (id, extended)), Stream { frames: 1, routes });
+    }
+
+    fn examine(&mut self, batch: &Batch, record: &Record, id: (u32, bool)) {
+        let Some(stream) = self.streams.get(&stream_key(record.channel, id)) else { return };
+        for &(index, route) in &stream.routes {
+            let (codec, payload) = (&self.codecs[index], &mut self.payload);
+            let route = &codec.routes[route];
+            let step = self.joiners[index].take((codec, route), batch, record, payload);
+            if !step.complete {
+                continue;
+            }
+            let outcome = route.classify(&codec.protocol, payload, step.joined, step.exact);
+            let unit = Unit::of(record.channel, route.address, id.0);
+            let evidence = self.evidence.entry(unit).or_default().entry(index).or_default();
+            evidence.add((codec, &self.marks[index]), outcome, payload);
+            if let (true, Outcome::Message(message)) = (self.thorough, outcome) {
+                evidence.describe(codec, message, id, payload);
+            }
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! Turns the lines of `decode --format json` back into frames.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use cellwire_spec::model::{Address, Endpoints, Message, Protocol, Raw};
+use cellwire_spec::{Exact, Frame};
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+
+use super::Addressing;
+use super::values::{parse_value, signal_index};
+use crate::capture::{LogWriter, Time};
+use crate::{codec, options};
+
+/// Bounds the memory for sequence counters.
+const MAX_COUNTERS: usize = 1 << 16;
+
+/// Numbers stay as text, because a float could not hold all of them.
+#[derive(Deserialize)]
+struct Line<'a> {
+    #[serde(borrow)]
+    time: Option<&'a RawValue>,
+    id: Option<String>,
+    source: Option<u8>,
+    channel: Option<String>,
+    protocol: Option<String>,
+    revision: Option<String>,
+    message: Option<String>,
+    #[serde(borrow, default)]
+    signals: BTreeMap<String, &'a RawValue>,
+    #[serde(default)]
+    celsius: bool,
+    data: Option<String>,
+}
+
+pub(crate) struct JsonEncoder {
+    pub log: LogWriter,
+    named: Vec<Protocol>,
+    builtin: BTreeMap<String, Protocol>,
+    addressing: Addressing,
+    celsius: bool,
+    /// The next fast packet's number, by id.
+    sequences: FxHashMap<u32, u8>,
+}
+
+impl JsonEncoder {
+    pub fn new(named: Vec<Protocol>, addressing: Addressing, celsius: bool) -> Self {
+        let (log, builtin, sequences) = Default::default();
+        Self { log, named, builtin, addressing, celsius, sequences }
+    }
+
+    pub fn add_line(&mut self, text: &str) -> Result<()> {
+        let line: Line = serde_json::from_str(text).map_err(|error| {
+            let cause = error.to_string().replace(" at line 1 ", " at ");
+            anyhow!("{cause}. Give one object a line, as `cellwire decode --format json` writes them")
+        })?;
+        let time = line.time.map(|time| parse_time(time.get())).transpose()?;
+        let channel = LogWriter::channel_name(line.channel.as_deref().unwrap_or_default());
+        for frame in self.frames(&line)? {
+            self.log.frame((time, &channel), &frame);
+        }
+        Ok(())
+    }
+
+    fn frames(&mut self, line: &Line) -> Result<Vec<Frame>> {
+        let frame_with = |data: &str| {
+            let text = format!("{}#{data}", line.id.as_deref().unwrap_or_default());
+            text.parse::<Frame>().map_err(|cause| anyhow!("`{text}` is not a frame: {cause}"))
+        };
+        let name = match (&line.message, &line.data) {
+            (Some(name), _) => name,
+            (None, Some(data)) => return Ok(vec![frame_with(data)?]),
+            (None, None) => bail!("there is no \"message\": name one"),
+        };
+        let protocol = find_protocol(&self.named, &mut self.builtin, line)?;
+        let message = options::message(protocol, name)?;
+        let mut endpoints = match line.id {
+            Some(_) => endpoints_in(frame_with("")?.id(), message, line.source)?,
+            None => protocol.default_endpoints(message),
+        };
+        endpoints.source = line.source.unwrap_or(endpoints.source);
+        self.addressing.apply(message, &mut endpoints)?;
+
+        let payload = payload(message, line, self.celsius || line.celsius)?;
+        if self.sequences.len() == MAX_COUNTERS {
+            self.sequences.clear();
+        }
+        let next = self.sequences.entry(message.address.id(endpoints)).or_default();
+        let sequence = std::mem::replace(next, next.wrapping_add(1));
+        Ok(codec::frames(message, endpoints, &payload, sequence).collect())
+    }
+}
+
+fn find_protocol<'a>(
+    named: &'a [Protocol],
+    builtin: &'a mut BTreeMap<String, Protocol>,
+    line: &Line,
+) -> Result<&'a Protocol> {
+    if let Some(protocol) = named.iter().find(|protocol| Some(&protocol.id) == line.protocol.as_ref()) {
+        return Ok(protocol);
+    }
+    let id = match (&line.protocol, named) {
+        (None, [only]) => return Ok(only),
+        (None, _) => bail!("there is no \"protocol\": add it, or name one with -p"),
+        (Some(id), []) => id,
+        (Some(id), _) => {
+            bail!("the line is of `{id}`, which is not among the protocols named: add it with -p")
+        }
+    };
+    Ok(match builtin.entry(format!("{id}@{}", line.revision.as_deref().unwrap_or_default())) {
+        Entry::Occupied(known) => known.into_mut(),
+        Entry::Vacant(slot) => {
+            // A name in the data never opens a file.
+            let spec = cellwire_spec::Spec::builtin(id)?;
+            slot.insert(line.revision.as_ref().map_or_else(|| Ok(spec.newest()), |name| spec.revision(name))?)
+        }
+    })
+}
+
+fn endpoints_in(id: u32, message: &Message, source: Option<u8>) -> Result<Endpoints> {
+    let endpoints = message.address.endpoints(id);
+    ensure!(
+        message.address.id(endpoints) == id,
+        "{id:X} is not an id of `{}`: correct it, or leave it out",
+        message.name
+    );
+    ensure!(
+        matches!(message.address, Address::Fixed { .. })
+            || source.is_none_or(|source| source == endpoints.source),
+        "\"source\" is not the one in \"id\": make them agree, or leave one out"
+    );
+    Ok(endpoints)
+}
+
+fn payload(message: &Message, line: &Line, celsius: bool) -> Result<Vec<u8>> {
+    let mut values = vec![None; message.signals.len()];
+    for (name, value) in &line.signals {
+        let index = signal_index(message, name)?;
+        values[index] = Some(parse_value(&message.signals[index], &as_written(value)?, celsius)?);
+    }
+    // A line without its optional last signals came from a short payload.
+    let given = message.signals.iter().zip(&values).filter(|(_, value)| value.is_some());
+    let needed = given.map(|(signal, _)| signal.field.end()).fold(message.min_length, usize::max);
+    let mut length = message.length;
+    for (signal, value) in message.signals.iter().zip(&mut values) {
+        if value.is_none() && signal.field.start() >= needed && message.may_omit(signal) {
+            (*value, length) = (Some(Raw::Int(0)), needed);
+        }
+    }
+    let mut payload = codec::payload(message, &values)?;
+    payload.truncate(length);
+    Ok(payload)
+}
+
+/// The value as it would be typed after `name=`.
+fn as_written(value: &RawValue) -> Result<String> {
+    let json = value.get();
+    Ok(match json.as_bytes().first() {
+        Some(b'"') => serde_json::from_str(json)?,
+        Some(b'[') => {
+            serde_json::from_str::<Vec<String>>(json).context("flags are a list of names")?.join(",")
+        }
+        _ => json.to_owned(),
+    })
+}
+
+fn parse_time(text: &str) -> Result<Time> {
+    let nanoseconds =
+        text.parse::<Exact>().ok().and_then(|time| time.checked_mul(Exact::from(1_000_000_000)));
+    nanoseconds
+        .and_then(|time| Time::checked(time.round()))
+        .with_context(|| format!("{text} is not a time: give it in seconds"))
+}

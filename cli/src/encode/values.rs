@@ -1,0 +1,50 @@
+//! Reads signals' values by name.
+
+use anyhow::{Result, anyhow, bail, ensure};
+use cellwire_spec::model::{Message, Raw, Signal};
+use cellwire_spec::{Exact, names};
+
+/// Reads `name=value` arguments into one item for each of the message's signals.
+pub(crate) fn parse_assignments(
+    message: &Message,
+    assignments: &[String],
+    celsius: bool,
+) -> Result<Vec<Option<Raw>>> {
+    let mut values = vec![None; message.signals.len()];
+    for assignment in assignments {
+        let (name, text) = match (assignment.split_once('='), &message.signals[..]) {
+            (Some((name, text)), _) => (name.trim(), text),
+            (None, [only]) if *assignment != only.name => (only.name.as_str(), assignment.as_str()),
+            _ => bail!("`{assignment}` is not name=value. {}", signal_list(message)),
+        };
+        let index = signal_index(message, name)?;
+        ensure!(values[index].is_none(), "`{name}` is given twice: keep one");
+        values[index] = Some(parse_value(&message.signals[index], text, celsius)?);
+    }
+    Ok(values)
+}
+
+pub(super) fn signal_index(message: &Message, name: &str) -> Result<usize> {
+    message.signals.iter().position(|signal| signal.name == name).ok_or_else(|| {
+        let hint = names::did_you_mean(name, message.signals.iter().map(|signal| signal.name.as_str()));
+        anyhow!("`{}` has no signal `{name}`{hint}. {}", message.name, signal_list(message))
+    })
+}
+
+fn signal_list(message: &Message) -> String {
+    let names: Vec<&str> = message.signals.iter().map(|signal| signal.name.as_str()).collect();
+    if names.is_empty() {
+        "It has no signals".into()
+    } else {
+        format!("Its signals are {}", names.join(", "))
+    }
+}
+
+/// With `celsius`, a bare number for a signal in kelvin is in degC.
+pub(super) fn parse_value(signal: &Signal, text: &str, celsius: bool) -> Result<Raw> {
+    let is_kelvin = signal.number().is_some_and(|number| number.unit == "K");
+    Ok(match celsius && is_kelvin && text.trim().parse::<Exact>().is_ok() {
+        true => signal.parse(&format!("{} degC", text.trim()))?,
+        false => signal.parse(text)?,
+    })
+}

@@ -1,0 +1,60 @@
+//! What a command is shown of the traffic.
+
+use anyhow::Result;
+use cellwire_spec::model::{Address, Endpoints};
+
+use crate::capture::{Batch, Record};
+use crate::codec::{Codec, Joined, Outcome, Payload, Route};
+use crate::detect::Assignment;
+
+pub(crate) trait Observer {
+    /// A frame of one of the protocols.
+    fn arrival(&mut self, arrival: &Arrival);
+
+    /// A frame, or a joined payload, that belongs to none of them.
+    fn foreign(&mut self, _batch: &Batch, _record: &Record, _id: (u32, bool), _data: &[u8]) {}
+
+    /// A remote, CAN FD or error frame, or an unreadable line.
+    fn other(&mut self, _batch: &Batch, _record: &Record) {}
+
+    /// Comes before the batch's records.
+    fn start_batch(&mut self, _batch: &Batch) {}
+
+    fn end_batch(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// For a command that wants only the survey.
+impl Observer for () {
+    fn arrival(&mut self, _: &Arrival) {}
+}
+
+pub(crate) struct Arrival<'a> {
+    pub batch: &'a Batch,
+    pub record: &'a Record,
+    pub assignment: &'a Assignment,
+    /// The index of `codec` among the command's protocols.
+    pub protocol: usize,
+    pub codec: &'a Codec,
+    pub route: &'a Route,
+    pub id: u32,
+    pub extended: bool,
+    pub step: Joined,
+    pub outcome: Outcome,
+    /// It means nothing if the outcome is partial.
+    pub payload: &'a Payload,
+}
+
+impl Arrival<'_> {
+    #[inline]
+    pub fn endpoints(&self) -> Endpoints {
+        self.route.address.endpoints(self.id)
+    }
+
+    /// The source address or node id, if the id has one.
+    #[inline]
+    pub fn source(&self) -> Option<u8> {
+        (!matches!(self.route.address, Address::Fixed { .. })).then(|| self.endpoints().source)
+    }
+}
