@@ -19,7 +19,7 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn new(text: String) -> Self {
-        Self { styled: String::new(), plain: text, fault_count: 0 }
+        Self { styled: String::new(), plain: printable(&text), fault_count: 0 }
     }
 
     pub(crate) fn from_faults(faults: &[Fault], sources: &Sources, revisions: &[&str]) -> Self {
@@ -29,9 +29,10 @@ impl Error {
             let mut reports: Vec<String> =
                 shown.map(|fault| renderer.render(&[report(fault, sources, revisions)])).collect();
             if faults.len() > MAX_SHOWN {
-                reports.push(format!("and {} more errors", faults.len() - MAX_SHOWN));
+                reports.push(format!("and {} more errors: fix these first", faults.len() - MAX_SHOWN));
             }
-            reports.join("\n\n")
+            // The renderer shows only ASCII's control characters as symbols.
+            reports.join("\n\n").replace(|c: char| c.is_control() && !c.is_ascii(), "\u{FFFD}")
         };
         Self {
             plain: render(Renderer::plain()),
@@ -52,7 +53,7 @@ impl Error {
 }
 
 fn report<'a>(fault: &'a Fault, sources: &'a Sources, revisions: &[&str]) -> Group<'a> {
-    let snippet = |span: Span, kind: AnnotationKind, label: Option<&'a str>| {
+    let snippet = |span: Span, kind: AnnotationKind, label: Option<String>| {
         let file = &sources.files[span.file as usize];
         let (number, start) = file.line_at(span.start);
         let line = file.text[start..].lines().next().unwrap_or_default();
@@ -61,19 +62,26 @@ fn report<'a>(fault: &'a Fault, sources: &'a Sources, revisions: &[&str]) -> Gro
             (0..=offset).rev().find(|&at| line.is_char_boundary(at)).unwrap_or(0)
         };
         let annotation = kind.span(within(span.start)..within(span.end)).label(label);
-        Snippet::source(line).line_start(number).path(file.origin.name()).annotation(annotation)
+        Snippet::source(line).line_start(number).path(printable(&file.origin.name())).annotation(annotation)
     };
-    let title = Level::ERROR.primary_title(fault.text.replace('\n', "\\n"));
+    let title = Level::ERROR.primary_title(printable(&fault.text));
     let mut group = title.element(snippet(fault.span, AnnotationKind::Primary, None));
     if let Some((span, label)) = &fault.other {
-        group = group.element(snippet(*span, AnnotationKind::Context, Some(label)));
+        group = group.element(snippet(*span, AnnotationKind::Context, Some(printable(label))));
     }
     if !fault.revisions.is_empty() {
         let names = fault.revisions.iter().filter_map(|&index| revisions.get(index));
         let names: Vec<String> = names.map(|name| name.escape_debug().to_string()).collect();
-        group = group.element(Level::NOTE.message(format!("only in revision {}", names.join(", "))));
+        group = group.element(
+            Level::NOTE.message(format!("only in revision {}: check `since` and `until`", names.join(", "))),
+        );
     }
     group
+}
+
+/// On one line, and without codes that a terminal would obey.
+fn printable(text: &str) -> String {
+    text.chars().map(|c| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() }).collect()
 }
 
 impl fmt::Display for Error {

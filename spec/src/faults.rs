@@ -1,7 +1,7 @@
 //! Collects what is wrong with a spec, so that all of it is reported at once.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use crate::source::Span;
 
@@ -18,11 +18,16 @@ pub(crate) struct Fault {
     only_if_in_every_revision: bool,
 }
 
+/// In place of a key's name, for all the keys that a missing template would have given.
+pub(crate) const ANY_KEY: &str = "*";
+
 #[derive(Debug, Default)]
 pub(crate) struct Faults {
     found: RefCell<BTreeMap<(Span, String), Fault>>,
-    /// Values that were dropped for their shape, and so seem to be absent.
-    dropped: RefCell<Vec<Span>>,
+    /// Keys that were misspelt or had the wrong shape, and so seem to be absent from their item.
+    dropped: RefCell<HashSet<(Span, &'static str)>>,
+    /// The names of faulty items, which are not in the model.
+    abandoned: RefCell<HashSet<String>>,
     revision: Cell<Option<usize>>,
 }
 
@@ -41,18 +46,30 @@ impl Faults {
         self.insert(Fault { span, text, other: Some((other, label.into())), ..Fault::default() });
     }
 
-    /// A key or value that cannot be read, and is left out of its item.
-    pub fn drop_value(&self, span: Span, text: String) {
-        self.dropped.borrow_mut().push(span);
-        self.add(span, text);
+    /// Notes that an item seems to lack a key only because of a fault that has been reported.
+    pub fn drop_key(&self, item: Span, key: &'static str) {
+        self.dropped.borrow_mut().insert((item, key));
     }
 
-    /// An item lacks a key. That goes unsaid if the key may be one already reported as misspelt.
-    pub fn lacks<T>(&self, item: Span, text: impl Into<String>) -> Option<T> {
-        if !self.dropped.borrow().iter().rev().take(1000).any(|&dropped| item.contains(dropped)) {
+    pub fn dropped_any(&self, item: Span, keys: &[&'static str]) -> bool {
+        keys.iter().chain([&ANY_KEY]).any(|key| self.dropped.borrow().contains(&(item, key)))
+    }
+
+    /// An item has none of these keys. That goes unsaid if one was there, and has been reported.
+    pub fn lacks<T>(&self, item: Span, keys: &[&'static str], text: impl Into<String>) -> Option<T> {
+        if !self.dropped_any(item, keys) {
             self.add(item, text);
         }
         None
+    }
+
+    /// Notes that an item is left out for a fault that has been reported, so that its uses need not be.
+    pub fn abandon(&self, name: Option<&String>) {
+        self.abandoned.borrow_mut().extend(name.cloned());
+    }
+
+    pub fn is_abandoned(&self, name: &str) -> bool {
+        self.abandoned.borrow().contains(name)
     }
 
     /// A name that this revision does not have.

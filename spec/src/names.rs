@@ -3,12 +3,16 @@
 /// Type names that generated Rust uses for itself, and that no message, enum or flags may take.
 const RESERVED_TYPES: [&str; 6] = ["Decoder", "Message", "Option", "Result", "Self", "Received"];
 
+pub(crate) const MAX_LENGTH: usize = 96;
+
 /// Whether `name` is snake_case: a lower-case letter first, then letters and digits with single
 /// underscores between them, and at most 96 characters.
 pub fn is_snake_case(name: &str) -> bool {
     let is_word =
         |word: &str| !word.is_empty() && word.bytes().all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9'));
-    name.len() <= 96 && name.starts_with(|c: char| c.is_ascii_lowercase()) && name.split('_').all(is_word)
+    name.len() <= MAX_LENGTH
+        && name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.split('_').all(is_word)
 }
 
 /// `status_1` as `Status1`: the Rust name of a message, enum, flag set or label.
@@ -35,6 +39,23 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     });
     let best = scored.reduce(|best, next| if next.0 > best.0 { next } else { best });
     best.filter(|(score, _)| *score >= 0.5).map(|(_, candidate)| candidate)
+}
+
+/// What follows "there is no X": the name that was probably meant, or else the advice.
+pub(crate) fn nearest_or<'a>(name: &str, known: impl IntoIterator<Item = &'a str>, advice: &str) -> String {
+    Some(did_you_mean(name, known)).filter(|hint| !hint.is_empty()).unwrap_or_else(|| format!(": {advice}"))
+}
+
+/// `PackVoltage` or `Pack voltage` as `pack_voltage`, if that is a valid name.
+pub(crate) fn to_snake_case(name: &str) -> Option<String> {
+    let mut spaced = String::new();
+    for (before, letter) in std::iter::once(' ').chain(name.chars()).zip(name.chars()) {
+        spaced.extend((before.is_ascii_lowercase() && letter.is_ascii_uppercase()).then_some(' '));
+        spaced.push(letter.to_ascii_lowercase());
+    }
+    let words: Vec<&str> =
+        spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    Some(words.join("_")).filter(|name| is_snake_case(name))
 }
 
 /// `` (did you mean `x`?)``, with its leading space, or nothing.

@@ -13,6 +13,8 @@ pub(crate) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/
 
 const MAX_BYTES: usize = 8 << 20;
 const MAX_FILES: usize = 64;
+/// Ctrl-Z, with which DOS tools end a file.
+const END_OF_FILE: char = '\u{1A}';
 
 /// A range of bytes in one of a spec's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,12 +22,6 @@ pub(crate) struct Span {
     pub file: u32,
     pub start: u32,
     pub end: u32,
-}
-
-impl Span {
-    pub fn contains(self, other: Self) -> bool {
-        self.file == other.file && self.start <= other.start && other.end <= self.end
-    }
 }
 
 /// Where a file's text comes from.
@@ -69,14 +65,15 @@ impl Origin {
     }
 
     fn read(&self, room: usize) -> Result<Cow<'static, str>, String> {
-        let too_large = || format!("a spec and its includes may hold at most {} MiB", MAX_BYTES >> 20);
+        let too_large =
+            || format!("a spec and its includes may hold at most {} MiB; split it", MAX_BYTES >> 20);
         match self {
             Self::Builtin(name) => {
                 let found = BUILTIN.iter().find(|(builtin, _)| builtin == name);
                 found.map(|(_, text)| Cow::Borrowed(*text)).ok_or_else(|| "it is not built in".into())
             }
             Self::Given { text, .. } if text.len() > room => Err(too_large()),
-            Self::Given { text, .. } => Ok(text.trim_start_matches('\u{FEFF}').to_owned().into()),
+            Self::Given { text, .. } => Ok(text.clone().into()),
             Self::Disk(path) if path.is_dir() => Err("it is a folder; name a spec file in it".into()),
             Self::Disk(path) => {
                 let mut bytes = Vec::new();
@@ -102,8 +99,17 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
     if text.contains('\0') {
         return Err("it is not text, or is UTF-16 without a byte-order mark; save it as UTF-8".into());
     }
-    // Old Macs end lines with a carriage return alone.
-    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
+    Ok(text)
+}
+
+/// Removes what editors add. A text of several lines would otherwise differ with the file's line ends.
+fn tidy(text: Cow<'static, str>) -> Cow<'static, str> {
+    if !text.contains(['\r', '\u{FEFF}', END_OF_FILE]) {
+        return text;
+    }
+    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches(END_OF_FILE);
+    // Old Macs end lines with a carriage return alone, and a file converted twice has two.
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n").into()
 }
 
 #[derive(Debug)]
@@ -135,11 +141,11 @@ impl Sources {
     pub fn add(&mut self, origin: Origin) -> Result<usize, String> {
         let used: usize = self.files.iter().map(|file| file.text.len()).sum();
         let text = match self.files.len() {
-            MAX_FILES.. => Err(format!("a spec may have at most {MAX_FILES} files")),
+            MAX_FILES.. => Err(format!("a spec may have at most {MAX_FILES} files; join some")),
             _ => origin.read(MAX_BYTES.saturating_sub(used)),
         };
         let text = text.map_err(|cause| format!("cannot read {}: {cause}", origin.name()))?;
-        self.files.push(SourceFile { origin, text, line_starts: OnceLock::new() });
+        self.files.push(SourceFile { origin, text: tidy(text), line_starts: OnceLock::new() });
         Ok(self.files.len() - 1)
     }
 

@@ -52,7 +52,7 @@ impl<'a> Unique<'a> {
 
 /// Messages, enums and flag sets each become a Rust type in one module.
 pub(crate) fn type_names<'a>(names: impl Iterator<Item = (&'a str, Span)>, faults: &Faults) {
-    let mut unique = Unique::new("name of a message, enum or flag set", faults);
+    let mut unique = Unique::new("name", faults);
     for (name, span) in names {
         if is_reserved_type(name) {
             faults.add(span, format!("rename `{name}`: generated Rust has its own `{}`", pascal_case(name)));

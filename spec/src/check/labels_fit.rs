@@ -33,7 +33,10 @@ pub(crate) fn labels_fit(signal: &Signal, span: Span, faults: &Faults) {
         if label.first < min || label.last > max {
             faults.add(
                 span,
-                format!("{} cannot hold the label `{name}`: it runs from {min} to {max}", type_name()),
+                format!(
+                    "{} holds only {min} to {max}: change the `type`, or the value of the label `{name}`",
+                    type_name()
+                ),
             );
         } else if let Some(sentinel) = signal.sentinel(label.first) {
             faults.add(
@@ -47,6 +50,9 @@ pub(crate) fn labels_fit(signal: &Signal, span: Span, faults: &Faults) {
     if let Kind::Flags(set) = &signal.kind
         && let Some(flag) = set.flags.iter().find(|flag| flag.bit >= signal.field.width())
     {
-        faults.add(span, format!("{} has no bit {} for the flag `{}`", type_name(), flag.bit, flag.name));
+        faults.add(
+            span,
+            format!("{} has no bit {} for the flag `{}`: widen the `type`", type_name(), flag.bit, flag.name),
+        );
     }
 }

@@ -19,8 +19,14 @@ pub(crate) fn payload_layout(
     for (index, &(name, field, span, limit)) in fields.iter().enumerate() {
         names.claim(name, span);
         if field.end() > limit {
+            let advice = match index < selectors.len() && field.end() <= length {
+                true => "A `match` must lie within `min_length`: raise that",
+                false => {
+                    "Count its `byte` from 0, or make room with `length`, a `transport` or a table's `long_value`"
+                }
+            };
             let text = format!(
-                "`{name}` runs past the end: it needs {} bytes, and the payload has {limit}",
+                "`{name}` runs past the end: it needs {} bytes, and the payload has {limit}. {advice}",
                 field.end()
             );
             faults.add(span, text);
@@ -30,14 +36,19 @@ pub(crate) fn payload_layout(
             field.positions().filter_map(|at| Some((at, owners[at].replace(index)?))).collect();
         if let Some(&(at, owner)) = clashes.first() {
             let (other, _, other_span, _) = fields[owner];
-            let text = format!("`{name}` overlaps `{other}` at byte {}, bit {}", at / 8, at % 8);
-            faults.conflict(span, text, other_span, format!("`{other}` is here"));
+            let place = format!("at byte {}, bit {}", at / 8, at % 8);
+            if owner == index {
+                faults.add(span, format!("the `parts` of `{name}` overlap {place}: move one"));
+            } else {
+                let text = format!("`{name}` overlaps `{other}` {place}: move one, or check their types");
+                faults.conflict(span, text, other_span, format!("`{other}` is here"));
+            }
         }
     }
     for text in signals.iter().filter(|signal| matches!(signal.kind, Kind::Text(Text { variable: true, .. })))
     {
         if fields.iter().any(|(_, field, ..)| field.end() > text.field.end()) {
-            faults.add(text.span, "only the last signal of a payload can be `variable`");
+            faults.add(text.span, "only the last signal of a payload can be `variable`: remove that key");
         }
     }
 }

@@ -58,7 +58,7 @@ fn check_one_id(messages: &[&At<Message>], faults: &Faults) {
             let (mask, value) = (mask.first().unwrap_or(&0), values.first().unwrap_or(&0));
             let claimed = (0..=u8::MAX).any(|byte| byte & mask == *value && multi.transport.claims(byte));
             if claimed || other.transport != Transport::Single {
-                report(other, multi, "messages on one id need one `transport`", faults);
+                report(other, multi, "give them different ids, or one `transport`", faults);
             }
         }
     }

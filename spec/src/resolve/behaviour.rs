@@ -1,8 +1,9 @@
 //! Rules, modes and recognition. Each lapses in a revision that lacks what it names.
 
 use super::scope::Scope;
+use crate::Exact;
+use crate::check::Unique;
 use crate::model::{Comparison, Condition, Message, Mode, Recognition, Rule, Signal, SignalPath};
-use crate::names::did_you_mean;
 use crate::source::Span;
 use crate::syntax::{self, At};
 
@@ -15,25 +16,38 @@ fn rule(scope: &Scope<'_>, keys: &At<syntax::Rule>, messages: &[Message]) -> Opt
     let Some((left, comparison, right)) = split(holds) else {
         return scope.faults.fail(holds.span, "write a rule as \"message.signal <= message.signal\"");
     };
+    if [left, right].iter().any(|side| side.parse::<Exact>().is_ok()) {
+        return scope
+            .faults
+            .fail(holds.span, "a rule compares two signals: for a fixed limit, give the signal a `range`");
+    }
     let (left, left_signal) = signal(scope, holds.span, left, messages)?;
     let (right, right_signal) = signal(scope, holds.span, right, messages)?;
     match (left_signal.number(), right_signal.number()) {
         (Some(a), Some(b)) if a.unit == b.unit => {
             Some(Rule { left, comparison, right, description: keys.description.or_default() })
         }
-        _ => scope.faults.fail(holds.span, "a rule compares two numbers of one unit"),
+        _ => scope.faults.fail(holds.span, "a rule compares numbers: name two that have the same unit"),
     }
 }
 
 pub(super) fn modes(scope: &Scope<'_>, messages: &[Message]) -> Vec<Mode> {
+    let mut unique = Unique::new("mode", scope.faults);
     let modes = scope.document.mode.iter().filter_map(|keys| {
+        if keys.entered_by.is_empty() {
+            scope.faults.lacks::<()>(
+                keys.span,
+                &["entered_by"],
+                "add `entered_by`, with a condition that starts the mode",
+            );
+        }
         let required_by =
             keys.required_by.iter().filter_map(|name| message(scope, name.span, name, messages));
         Some(Mode {
             entered_by: conditions(scope, &keys.entered_by, messages),
             left_by: conditions(scope, &keys.left_by, messages),
             required_by: required_by.map(|message| message.name.clone()).collect(),
-            name: scope.name(keys.span, &keys.name)?.value,
+            name: scope.name(keys.span, &keys.name).filter(|name| unique.claim(name, name.span))?.value,
         })
     });
     modes.filter(|mode| !mode.entered_by.is_empty()).collect()
@@ -54,11 +68,16 @@ fn conditions(scope: &Scope<'_>, written: &[At<String>], messages: &[Message]) -
 
 fn condition(scope: &Scope<'_>, text: &At<String>, messages: &[Message]) -> Option<Condition> {
     let Some((path, comparison, values)) = split(text) else {
+        if text.contains(['.', '=']) {
+            return scope
+                .faults
+                .fail(text.span, "write a condition as \"message\" or \"message.signal == value\"");
+        }
         let message = message(scope, text.span, text.trim(), messages)?.name.clone();
         return Some(Condition { message, signal: None, values: Vec::new(), negated: false });
     };
     if !matches!(comparison, Comparison::Equal | Comparison::NotEqual) {
-        return scope.faults.fail(text.span, "a condition takes `==` or `!=`");
+        return scope.faults.fail(text.span, "write a condition with `==` or `!=`");
     }
     let (path, signal) = signal(scope, text.span, path, messages)?;
     let values = values.split('|').filter_map(|value| {
@@ -82,10 +101,11 @@ fn split(text: &str) -> Option<(&str, Comparison, &str)> {
 }
 
 fn message<'m>(scope: &Scope<'_>, span: Span, name: &str, messages: &'m [Message]) -> Option<&'m Message> {
-    messages.iter().find(|message| message.name == name).or_else(|| {
-        let hint = did_you_mean(name, messages.iter().map(|message| message.name.as_str()));
-        scope.faults.lapse(span, format!("there is no message `{name}`{hint}"))
-    })
+    let known = messages.iter().map(|message| message.name.as_str());
+    messages
+        .iter()
+        .find(|message| message.name == name)
+        .or_else(|| scope.absent(span, "message", name, known))
 }
 
 fn signal<'m>(
@@ -98,9 +118,7 @@ fn signal<'m>(
         return scope.faults.fail(span, format!("write `{path}` as `message.signal`"));
     };
     let message = message(scope, span, message_name, messages)?;
-    let signal = message.signal(name).or_else(|| {
-        let hint = did_you_mean(name, message.signals.iter().map(|signal| signal.name.as_str()));
-        scope.faults.lapse(span, format!("`{message_name}` has no signal `{name}`{hint}"))
-    })?;
+    let signal =
+        message.signal(name).or_else(|| scope.faults.lapse(span, scope.no_signal(message, name)?))?;
     Some((SignalPath { message: message.name.clone(), signal: signal.name.clone() }, signal))
 }

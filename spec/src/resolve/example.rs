@@ -3,8 +3,7 @@
 use super::scope::Scope;
 use super::signal;
 use crate::Frame;
-use crate::model::{Example, Kind, Message, Raw, Signal, Value};
-use crate::names::did_you_mean;
+use crate::model::{Example, Kind, Message, Signal, Value};
 use crate::syntax::{self, At, Literal};
 
 pub(super) fn resolve(scope: &Scope<'_>, keys: &At<syntax::Example>, message: &Message) -> Option<Example> {
@@ -12,7 +11,11 @@ pub(super) fn resolve(scope: &Scope<'_>, keys: &At<syntax::Example>, message: &M
         return None;
     }
     if keys.frame.get().is_some() != keys.frames.is_empty() {
-        return scope.faults.lacks(keys.span, "give the example either a `frame` or its `frames`");
+        return scope.faults.lacks(
+            keys.span,
+            &["frame", "frames"],
+            "give the example either a `frame` or its `frames`",
+        );
     }
     let frames = keys.frame.get().into_iter().chain(keys.frames.iter());
     let frames = frames.filter_map(|text| {
@@ -20,10 +23,7 @@ pub(super) fn resolve(scope: &Scope<'_>, keys: &At<syntax::Example>, message: &M
     });
     let expect = keys.expect.0.iter().filter_map(|(name, written)| match message.signal(name) {
         Some(signal) => Some((name.clone(), expected(scope, signal, written)?)),
-        None => {
-            let hint = did_you_mean(name, message.signals.iter().map(|signal| signal.name.as_str()));
-            scope.faults.fail(written.span, format!("`{}` has no signal `{name}`{hint}", message.name))
-        }
+        None => scope.faults.fail(written.span, scope.no_signal(message, name)?),
     });
     Some(Example {
         frames: frames.collect(),
@@ -35,15 +35,16 @@ pub(super) fn resolve(scope: &Scope<'_>, keys: &At<syntax::Example>, message: &M
 
 /// Numbers stay as written, so that one which only rounds to the frame's value fails its example.
 fn expected(scope: &Scope<'_>, signal: &Signal, written: &At<Literal>) -> Option<Value> {
-    match (&signal.kind, &written.value) {
-        (Kind::Number(_) | Kind::Enum(_), Literal::Number(number)) => Some(Value::Number(*number)),
-        (Kind::Number(_), Literal::Text(text)) if text.parse::<crate::Exact>().is_ok() => {
-            text.parse().ok().map(Value::Number)
+    let number = match (&signal.kind, &written.value) {
+        (Kind::Number(_) | Kind::Enum(_), Literal::Number(number)) => Some(*number),
+        (Kind::Number(number), Literal::Text(text)) => {
+            text.strip_suffix(&number.unit).unwrap_or(text).trim().parse().ok()
         }
-        (_, literal) => {
-            signal::value(scope, signal, written.span, literal).map(|raw: Raw| signal.value(&raw))
-        }
-    }
+        _ => None,
+    };
+    number
+        .map(Value::Number)
+        .or_else(|| Some(signal.value(&signal::value(scope, signal, written.span, written)?)))
 }
 
 pub(super) fn attach_to_entries(scope: &Scope<'_>, messages: &mut [At<Message>]) {
@@ -55,8 +56,12 @@ pub(super) fn attach_to_entries(scope: &Scope<'_>, messages: &mut [At<Message>])
                 message.value.examples.extend(example);
             }
             None => {
-                let hint = did_you_mean(name, messages.iter().map(|message| message.name.as_str()));
-                scope.faults.lapse::<()>(name.span, format!("there is no entry `{}`{hint}", name.value));
+                scope.absent::<()>(
+                    name.span,
+                    "entry",
+                    name,
+                    messages.iter().map(|message| message.name.as_str()),
+                );
             }
         }
     }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::scope::{Definitions, Scope};
 use crate::check::{self, Unique};
 use crate::model::{Enum, Flag, FlagSet, Label};
-use crate::names::did_you_mean;
 use crate::syntax::{self, At};
+
+const MAX_SETS: usize = 64;
 
 pub(super) fn enums<'a>(scope: &Scope<'a>) -> Definitions<'a, Enum> {
     let enums = scope.document.r#enum.0.iter().map(|(name, set)| {
@@ -28,7 +29,7 @@ fn label(scope: &Scope<'_>, keys: &At<syntax::Label>) -> Option<At<Label>> {
     let name = scope.name(keys.span, &keys.name);
     let first = scope.need(keys.span, &keys.value.value, "value")?.value;
     if let Some(to) = keys.to.get().filter(|to| to.value < first) {
-        return scope.faults.fail(to.span, "`to` is below `value`");
+        return scope.faults.fail(to.span, "`to` is below `value`: swap them");
     }
     let (name, last) = (name?, keys.to.cloned().unwrap_or(first));
     Some(At {
@@ -69,17 +70,21 @@ fn gather<'a>(
         let Some(name) = scope.need(from.span, &from.flags, "flags") else { continue };
         let sets = &scope.document.flags;
         match sets.0.iter().find(|(other, _)| *other == name.value) {
-            _ if visited.contains(&name.as_str()) || visited.len() > 64 => {
-                scope.faults.add(name.span, format!("`{}` is taken in twice, or by itself", name.value));
+            _ if visited.contains(&name.as_str()) => {
+                let text =
+                    format!("`{}` is taken in twice or by itself: remove it from a `from`", name.value);
+                scope.faults.add(name.span, text);
+            }
+            _ if visited.len() > MAX_SETS => {
+                scope
+                    .faults
+                    .add(name.span, format!("a flag set may take in at most {MAX_SETS} others: join some"));
             }
             Some((name, other)) => {
                 visited.push(name);
                 gather(scope, other, shift + u32::from(from.shift.or_default()), visited, flags);
             }
-            None => {
-                let hint = did_you_mean(name, sets.names());
-                scope.faults.add(name.span, format!("there is no flag set `{}`{hint}", name.value));
-            }
+            None => scope.undefined("flags", name, sets.names()).unwrap_or(()),
         }
     }
     flags.extend(set.bits.iter().filter_map(|keys| flag(scope, keys, shift)));
@@ -91,11 +96,16 @@ fn flag(scope: &Scope<'_>, keys: &At<syntax::Flag>, shift: u32) -> Option<At<Fla
     let written = scope.need(keys.span, &keys.bit, "bit")?;
     let (At { span, value: name }, bit) = (name?, u32::from(written.value) + shift);
     if bit > 63 {
-        return scope.faults.fail(written.span, format!("this is bit {bit}, but bits run from 0 to 63"));
+        return scope.faults.fail(
+            written.span,
+            format!("this is bit {bit}, but a signal ends at bit 63: start another flag set"),
+        );
     }
     let numbered = name.strip_prefix("bit_").and_then(|number| number.parse::<u32>().ok());
     if name == "none" || numbered.is_some_and(|number| number != bit) {
-        return scope.faults.fail(span, format!("rename `{name}`: that is how other bits are written"));
+        return scope
+            .faults
+            .fail(span, format!("rename `{name}`: `none` stands for no flags, and `bit_N` for bit N"));
     }
     let implemented = keys.implemented.cloned().unwrap_or(true);
     Some(At { span, value: Flag { name, about, bit, implemented, combine: keys.combine.cloned() } })

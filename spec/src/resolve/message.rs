@@ -9,12 +9,12 @@ use super::{example, signal};
 use crate::model::{
     Address, Kind, Message, Role, Selector, Sender, Signal, Text, Transport, pgn_takes_destination,
 };
-use crate::names::did_you_mean;
 use crate::source::Span;
 use crate::syntax::{self, At, Literal};
 use crate::{Exact, check};
 
 const MAX_PERIOD_MS: i128 = 3_600_000;
+const DBC_EXTENDED_FLAG: u32 = 1 << 31;
 
 /// The id and transport of a message.
 #[derive(Clone, Copy)]
@@ -41,22 +41,33 @@ impl Payload {
     }
 }
 
-pub(super) fn resolve(
-    scope: &Scope<'_>,
-    keys: &At<syntax::Message>,
-    tables: &[ResolvedTable],
-) -> Option<At<Message>> {
-    if !scope.has(&keys.traffic.about.lifetime) {
-        return None;
-    }
+pub(super) fn resolve_all(scope: &Scope<'_>, tables: &[ResolvedTable]) -> Vec<At<Message>> {
+    let present = scope.document.message.iter().filter(|keys| scope.has(&keys.traffic.about.lifetime));
+    let messages = present.filter_map(|keys| {
+        let message = resolve(scope, keys, tables);
+        scope.faults.abandon(keys.traffic.name.value().filter(|_| message.is_none()));
+        message
+    });
+    messages.collect()
+}
+
+fn resolve(scope: &Scope<'_>, keys: &At<syntax::Message>, tables: &[ResolvedTable]) -> Option<At<Message>> {
+    let selectors = place::selectors(scope, keys.span, &keys.layout);
+    let carrier = carrier(scope, keys.span, &keys.carrier);
+    let is_identified = selectors.is_some() && carrier.is_some();
     let payload = Payload {
-        selectors: place::selectors(scope, &keys.layout),
+        selectors: selectors.unwrap_or_default(),
         signals: signal::resolve_all(scope, &keys.traffic.signals, Frame::of(scope, &keys.layout)),
         length: keys.length.get().cloned(),
         min_length: keys.min_length.get().cloned(),
         fill: fill(scope, &keys.layout),
     };
-    let carrier = carrier(scope, keys.span, &keys.carrier)?;
+    // A faulty id must not hide the faults of the rest.
+    let carrier = carrier.unwrap_or_else(|| Carrier {
+        address: Address::Fixed { id: 0, extended: false },
+        priority: None,
+        transport: transport(scope, keys.span, &keys.carrier).unwrap_or(Transport::FastPacket),
+    });
     let mut message = assemble(scope, keys.span, &keys.traffic, carrier, payload)?;
     let resolved = &mut message.value;
     resolved.sender = keys.sender.or_default();
@@ -67,7 +78,7 @@ pub(super) fn resolve(
         let example = example::resolve(scope, written, resolved);
         resolved.examples.extend(example);
     }
-    Some(message)
+    is_identified.then_some(message)
 }
 
 /// What plain messages and table entries have in common.
@@ -114,7 +125,13 @@ fn lengths(scope: &Scope<'_>, transport: Transport, payload: &Payload) -> (usize
     let (least, most) = (if transport.is_sdo() { 3 } else { 0 }, transport.capacity());
     let within = |written: &At<u8>, most: usize| match usize::from(written.value) {
         length if (least..=most).contains(&length) => Some(length),
-        _ => scope.faults.fail(written.span, format!("this must be from {least} to {most} bytes")),
+        length if length > most && most == Transport::Single.capacity() && transport == Transport::Single => {
+            scope.faults.fail(
+                written.span,
+                "a frame holds 8 bytes: write at most 8, or give the message a `transport`",
+            )
+        }
+        _ => scope.faults.fail(written.span, format!("write a length from {least} to {most} bytes")),
     };
     let natural = if transport == Transport::Single { most } else { payload.end().clamp(least.max(1), most) };
     let length = payload.length.as_ref().and_then(|written| within(written, most)).unwrap_or(natural);
@@ -126,28 +143,39 @@ fn lengths(scope: &Scope<'_>, transport: Transport, payload: &Payload) -> (usize
 
 pub(super) fn carrier(scope: &Scope<'_>, item: Span, keys: &syntax::Carrier) -> Option<Carrier> {
     let faults = scope.faults;
-    if keys.pgn.get().is_none() {
+    if keys.pgn.get().is_none() && !faults.dropped_any(item, &["pgn"]) {
         scope.refuse(
             &[("priority", keys.priority.span()), ("source", keys.source.span())],
             "it goes with a `pgn`",
         );
     }
-    if keys.id.get().is_none() {
+    if keys.id.get().is_none() && !faults.dropped_any(item, &["id"]) {
         scope.refuse(&[("extended", keys.extended.span())], "it goes with an `id`");
     }
     if let Some(priority) = keys.priority.get().filter(|priority| priority.value > 7) {
-        faults.add(priority.span, "a priority runs from 0 to 7");
+        faults.add(priority.span, "write a priority from 0 to 7");
     }
     let address = match (keys.id.get(), keys.pgn.get(), keys.base.get()) {
         (Some(id), None, None) => {
             let extended = keys.extended.cloned().unwrap_or(id.value > crate::Frame::MAX_STANDARD_ID);
             if crate::Frame::new(id.value, extended, &[]).is_none() {
-                return faults.fail(id.span, "an id ends at 0x7FF, or at 0x1FFFFFFF if it is extended");
+                let text = match id.value & !DBC_EXTENDED_FLAG {
+                    _ if !extended => "an 11-bit id ends at 0x7FF: remove `extended = false`".to_owned(),
+                    id @ ..=crate::Frame::MAX_EXTENDED_ID => format!(
+                        "bit 31 only marks a 29-bit id in a DBC: write 0x{id:X} and `extended = true`"
+                    ),
+                    _ => "write an id of at most 0x1FFFFFFF".to_owned(),
+                };
+                return faults.fail(id.span, text);
             }
             Address::Fixed { id: id.value, extended }
         }
         (None, Some(pgn), None) if pgn.value > 0x3_FFFF => {
-            return faults.fail(pgn.span, "a PGN ends at 0x3FFFF");
+            let text = format!(
+                "a PGN ends at 0x3FFFF: if this is a whole id, write its PGN, 0x{:X}",
+                Address::pgn_of(pgn.value)
+            );
+            return faults.fail(pgn.span, text);
         }
         (None, Some(pgn), None) if pgn_takes_destination(pgn.value) && pgn.value & 0xFF != 0 => {
             let text =
@@ -156,13 +184,20 @@ pub(super) fn carrier(scope: &Scope<'_>, item: Span, keys: &syntax::Carrier) -> 
         }
         (None, Some(pgn), None) => Address::Pgn { pgn: pgn.value, source: keys.source.cloned() },
         (None, None, Some(base)) if base.value > crate::Frame::MAX_STANDARD_ID => {
-            return faults.fail(base.span, "a base ends at 0x7FF");
+            return faults.fail(base.span, "a base ends at 0x7FF: give a 29-bit id as an `id` or a `pgn`");
         }
         (None, None, Some(base)) => Address::Node { base: base.value },
-        (None, None, None) => return faults.lacks(item, "add an `id`, a `pgn` or a `base`"),
+        (None, None, None) => {
+            return faults.lacks(item, &["id", "pgn", "base"], "add an `id`, a `pgn` or a `base`");
+        }
         (_, pgn, base) => return faults.fail(base.or(pgn)?.span, "keep only one of `id`, `pgn` and `base`"),
     };
-    Some(Carrier { address, priority: keys.priority.cloned(), transport: keys.transport.or_default() })
+    Some(Carrier { address, priority: keys.priority.cloned(), transport: transport(scope, item, keys)? })
+}
+
+fn transport(scope: &Scope<'_>, item: Span, keys: &syntax::Carrier) -> Option<Transport> {
+    let usual = || (!scope.faults.dropped_any(item, &["transport"])).then(Transport::default);
+    keys.transport.cloned().or_else(usual)
 }
 
 fn period(scope: &Scope<'_>, written: &At<String>) -> Option<u32> {
@@ -172,9 +207,10 @@ fn period(scope: &Scope<'_>, written: &At<String>) -> Option<u32> {
     });
     match milliseconds {
         Some(whole @ 1..=MAX_PERIOD_MS) => Some(whole as u32),
-        _ => scope
-            .faults
-            .fail(written.span, "write a period from \"1 ms\" to \"60 min\", in whole milliseconds"),
+        _ => scope.faults.fail(
+            written.span,
+            "write a period with its unit, from \"1 ms\" to \"60 min\", in whole milliseconds",
+        ),
     }
 }
 
@@ -209,8 +245,7 @@ fn role(
     let key = scope.need(reference.span, &reference.key, "key");
     let name = scope.need(reference.span, &reference.table, "table")?;
     let Some(table) = tables.iter().position(|table| table.table.name == name.value) else {
-        let hint = did_you_mean(name, tables.iter().map(|table| table.table.name.as_str()));
-        return scope.faults.lapse(name.span, format!("there is no table `{}`{hint}", name.value));
+        return scope.absent(name.span, "table", name, tables.iter().map(|table| table.table.name.as_str()));
     };
     let width = tables[table].table.key.width();
     let plain_signal = |name: &At<String>| {
@@ -219,9 +254,10 @@ fn role(
                 && signal.number().is_some_and(|n| n.is_unscaled())
         };
         let found = message.signals.iter().position(|signal| signal.name == name.value && is_plain(signal));
-        found.or_else(|| {
-            scope.faults.fail(name.span, format!("name an unscaled u{width} signal of this message"))
-        })
+        if found.is_none() && !scope.faults.is_abandoned(name) {
+            scope.faults.add(name.span, format!("name an unscaled u{width} signal of this message"));
+        }
+        found
     };
     let mask = reference.mask.get().and_then(plain_signal).map(|index| message.signals[index].name.clone());
     let index = plain_signal(key?)?;
@@ -238,8 +274,7 @@ pub(super) fn drop_lapsed_answers(scope: &Scope<'_>, messages: &mut [At<Message>
     let known: BTreeSet<String> = messages.iter().map(|message| message.name.clone()).collect();
     let written = scope.document.message.iter().flat_map(|message| message.answered_by.iter());
     for name in written.filter(|name| !known.contains(name.as_str())) {
-        let hint = did_you_mean(name, known.iter().map(String::as_str));
-        scope.faults.lapse::<()>(name.span, format!("there is no message `{}`{hint}", name.value));
+        scope.absent::<()>(name.span, "message", name, known.iter().map(String::as_str));
     }
     for message in messages {
         message.value.answered_by.retain(|name| known.contains(name));

@@ -24,8 +24,7 @@ pub(crate) fn protocol(document: &Document, sources: &Sources, revision: usize, 
     scope.enums = labels::enums(&scope);
     scope.flag_sets = labels::flag_sets(&scope);
     let tables = table::resolve_all(&scope);
-    let mut messages: Vec<_> =
-        document.message.iter().filter_map(|message| message::resolve(&scope, message, &tables)).collect();
+    let mut messages = message::resolve_all(&scope, &tables);
     messages.extend(tables.iter().flat_map(|table| table.messages.iter().cloned()));
     example::attach_to_entries(&scope, &mut messages);
     message::drop_lapsed_answers(&scope, &mut messages);
@@ -43,15 +42,14 @@ pub(crate) fn protocol(document: &Document, sources: &Sources, revision: usize, 
     let revisions = revisions(&scope);
     let protocol = Protocol {
         id: id(&scope).unwrap_or_default(),
-        title: scope
-            .need(Span::default(), &header.title, "title")
+        title: at_top(&scope, &header.title, "title", "Acme BMS")
             .map(|title| title.value.clone())
             .unwrap_or_default(),
         description: header.description.or_default(),
         guide: header.guide.cloned(),
         revision: revisions.get(revision).map(|revision| revision.name.clone()),
         revisions,
-        bitrate: header.bitrate.cloned(),
+        bitrate: bitrate(&scope),
         device: party(&scope, &header.device, "battery"),
         host: party(&scope, &header.host, "host"),
         nodes,
@@ -75,8 +73,29 @@ pub(crate) fn protocol(document: &Document, sources: &Sources, revision: usize, 
     protocol
 }
 
+/// A key that the main file must have.
+fn at_top<'k>(
+    scope: &Scope<'_>,
+    key: &'k Key<String>,
+    name: &'static str,
+    example: &str,
+) -> Option<&'k At<String>> {
+    let text = || format!("add a line such as `{name} = \"{example}\"` at the top of the file");
+    key.get().or_else(|| scope.faults.lacks(Span::default(), &[name], text()))
+}
+
+fn bitrate(scope: &Scope<'_>) -> Option<u32> {
+    let written = scope.document.header.bitrate.get()?;
+    match written.value {
+        5_000..=1_000_000 => Some(written.value),
+        _ => scope
+            .faults
+            .fail(written.span, "write the bitrate in bit/s, from 5000 to 1000000, such as 250000"),
+    }
+}
+
 fn id(scope: &Scope<'_>) -> Option<String> {
-    let id = scope.need(Span::default(), &scope.document.header.id, "id")?;
+    let id = at_top(scope, &scope.document.header.id, "id", "acme-bms")?;
     if id.contains('_') || !names::is_snake_case(&id.replace('-', "_")) {
         scope.faults.add(id.span, "write the id in kebab-case, such as `acme-bms`");
     }
@@ -93,8 +112,8 @@ fn party(scope: &Scope<'_>, party: &Key<syntax::Party>, default_name: &str) -> P
 
 fn nodes(scope: &Scope<'_>, messages: &[At<crate::model::Message>]) -> Vec<u8> {
     let Some(nodes) = scope.document.header.nodes.get() else {
-        if let Some(message) = messages.iter().find(|message| matches!(message.address, Address::Node { .. }))
-        {
+        let message = messages.iter().find(|message| matches!(message.address, Address::Node { .. }));
+        if let Some(message) = message.filter(|_| !scope.faults.dropped_any(Span::default(), &["nodes"])) {
             scope.faults.add(message.span, "a `base` needs `nodes = [first, last]` at the top of the file");
         }
         return Vec::new();
@@ -118,6 +137,9 @@ fn revisions(scope: &Scope<'_>) -> Vec<Revision> {
                 scope.faults.add(name.span, "name a revision with letters, digits, dots and dashes");
             }
         }
+        if let Some(date) = revision.date.get().filter(|date| !is_date(date)) {
+            scope.faults.add(date.span, "write the date as year, month and day, such as \"2023-06-14\"");
+        }
         Revision {
             name: name.map(|name| name.value.clone()).unwrap_or_default(),
             date: revision.date.cloned(),
@@ -125,4 +147,9 @@ fn revisions(scope: &Scope<'_>) -> Vec<Revision> {
         }
     });
     revisions.collect()
+}
+
+fn is_date(text: &str) -> bool {
+    let parts: Vec<Option<u16>> = text.split('-').map(|part| part.parse().ok()).collect();
+    text.len() == "YYYY-MM-DD".len() && matches!(parts[..], [Some(1000..), Some(1..=12), Some(1..=31)])
 }

@@ -13,7 +13,8 @@ pub(super) fn resolve(
 ) -> Option<Number> {
     let scale = keys.scale.get().map_or(Some((Exact::ONE, String::new())), |written| scale(scope, written));
     let offset = keys.offset.get().map_or(Some(Exact::ZERO), |offset| {
-        exact(offset).or_else(|| scope.faults.fail(offset.span, "the offset is a number, without its unit"))
+        exact(offset)
+            .or_else(|| scope.faults.fail(offset.span, "write the offset as a number, without its unit"))
     });
     let ((scale, unit), offset) = (scale?, offset?);
     if Exact::over_common_denominator(scale, offset).is_none() {
@@ -39,7 +40,9 @@ fn scale(scope: &Scope<'_>, written: &At<Literal>) -> Option<(Exact, String)> {
     let (step, unit) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
     let unit = unit.trim();
     match step.parse() {
-        Ok(step) if step == Exact::ZERO => scope.faults.fail(written.span, "the scale cannot be zero"),
+        Ok(step) if step == Exact::ZERO => scope
+            .faults
+            .fail(written.span, "the scale cannot be zero: write what one step is worth, such as \"0.01 V\""),
         Ok(_) if unit.contains(char::is_control) => {
             scope.faults.fail(written.span, "write the unit on one line")
         }
@@ -76,7 +79,11 @@ fn range(
     let Some((mut first, mut last)) = raw.filter(|&(first, last)| min <= first && last <= max) else {
         let (a, b) = (number.physical(min), number.physical(max));
         let held = format!("{} to {} {}", a.min(b), a.max(b), number.unit);
-        let text = format!("{} cannot hold this range: it runs from {}", field.type_name(), held.trim_end());
+        let text = format!(
+            "{} holds only {}: narrow the range, or check the `type` and `scale`",
+            field.type_name(),
+            held.trim_end()
+        );
         return scope.faults.fail(written.span, text);
     };
     let is_sentinel = |raw: i128| sentinels.iter().any(|sentinel| sentinel.raw == raw);

@@ -58,8 +58,15 @@ fn adjacent(scope: &Scope<'_>, item: Span, place: &Place, frame: Frame) -> Optio
     let (signed, width) = match kind? {
         Type::Integer { signed, width } => (signed, width),
         Type::Bool => (false, 1),
-        Type::Text => return scope.faults.fail(place.r#type.span()?, "only a signal can be text"),
+        Type::Text => {
+            return scope
+                .faults
+                .fail(place.r#type.span()?, "only a whole signal can be text: write a type such as u8");
+        }
     };
+    if place.bit.get().is_none() && scope.faults.dropped_any(item, &["bit"]) {
+        return None;
+    }
     let bit = u32::from(place.bit.or_default());
     if bit > 7 {
         let text = format!("`bit` runs from 0 to 7: add {} to `byte` and write `bit = {}`", bit / 8, bit % 8);
@@ -82,10 +89,13 @@ pub(super) fn field(scope: &Scope<'_>, item: Span, keys: &Meaning, frame: Frame)
         let (byte, length) =
             (first_byte(scope, item, place, frame), scope.need(item, &keys.length, "length")?);
         if length.value == 0 {
-            return scope.faults.fail(length.span, "a text has at least one byte");
+            return scope.faults.fail(length.span, "write the text's length in bytes, at least 1");
         }
         let part = Part { byte: byte?, bit: 0, width: 8 * u32::from(length.value), order: ByteOrder::Little };
         return Some((Field { parts: vec![part], signed: false }, Type::Text));
+    }
+    if scope.faults.dropped_any(item, &["parts"]) {
+        return None;
     }
     if keys.parts.is_empty() {
         return adjacent(scope, item, place, frame);
@@ -100,17 +110,21 @@ pub(super) fn field(scope: &Scope<'_>, item: Span, keys: &Meaning, frame: Frame)
         return scope.faults.fail(item, "parts are unsigned: give the sign in the signal's own `type`");
     }
     let mut field = Field { parts: parts.into_iter().flat_map(|part| part.parts).collect(), signed: false };
+    let width = field.width();
+    if width > 64 {
+        return scope
+            .faults
+            .fail(item, format!("the parts have {width} bits: split them into signals of at most 64"));
+    }
     let kind = match place.r#type.get() {
         Some(_) => parse_type(scope, item, place)?,
-        None => Type::Integer { signed: false, width: field.width().min(64) },
+        None => Type::Integer { signed: false, width },
     };
     match kind {
-        Type::Integer { signed, width } if width == field.width() => field.signed = signed,
+        Type::Integer { signed, width: written } if written == width => field.signed = signed,
         _ => {
-            return scope.faults.fail(
-                item,
-                format!("the parts have {} bits, which must be the `type`'s width", field.width()),
-            );
+            let text = format!("the parts have {width} bits: change them, or write u{width} or i{width}");
+            return scope.faults.fail(place.r#type.span()?, text);
         }
     }
     Some((field, kind))
@@ -124,18 +138,23 @@ pub(super) fn raw(scope: &Scope<'_>, field: &Field, written: &At<i128>) -> Optio
         bits if (0..=max - min).contains(&bits) => Some(field.raw_from_bits(bits as u64)),
         _ => scope.faults.fail(
             written.span,
-            format!("{} cannot hold this: it runs from {min} to {max}", field.type_name()),
+            format!(
+                "{} cannot hold this: write a raw value from {min} to {max}, or change the `type`",
+                field.type_name()
+            ),
         ),
     }
 }
 
-pub(super) fn selectors(scope: &Scope<'_>, layout: &syntax::Layout) -> Vec<At<Selector>> {
-    let selectors = layout.r#match.iter().filter_map(|keys| {
+/// All of an item's selectors or none, because with one missing its messages would seem ambiguous.
+pub(super) fn selectors(scope: &Scope<'_>, item: Span, layout: &syntax::Layout) -> Option<Vec<At<Selector>>> {
+    let selectors = layout.r#match.iter().map(|keys| {
         let (name, value) =
             (scope.name(keys.span, &keys.name), scope.need(keys.span, &keys.value.value, "value"));
         let (field, _) = adjacent(scope, keys.span, &keys.place, Frame::of(scope, layout))?;
         let value = raw(scope, &field, value?)?;
         Some(At { span: keys.span, value: Selector { name: name?.value, field, value } })
     });
-    selectors.collect()
+    let selectors: Option<Vec<_>> = Vec::from_iter(selectors).into_iter().collect();
+    selectors.filter(|_| !scope.faults.dropped_any(item, &["match"]))
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::check::Unique;
 use crate::faults::Faults;
-use crate::model::{About, Enum, Erratum, FlagSet, Undocumented};
-use crate::names::{did_you_mean, is_snake_case};
+use crate::model::{About, Enum, Erratum, FlagSet, Message, Undocumented};
+use crate::names::{self, nearest_or};
 use crate::source::{Sources, Span};
 use crate::syntax::{self, At, Document, Key, Lifetime, List};
 
@@ -48,8 +48,8 @@ impl<'a> Scope<'a> {
     }
 
     /// A key that the item must have.
-    pub fn need<'k, T>(&self, item: Span, key: &'k Key<T>, name: &str) -> Option<&'k At<T>> {
-        key.get().or_else(|| self.faults.lacks(item, format!("add the key `{name}`")))
+    pub fn need<'k, T>(&self, item: Span, key: &'k Key<T>, name: &'static str) -> Option<&'k At<T>> {
+        key.get().or_else(|| self.faults.lacks(item, &[name], syntax::missing_key(name)))
     }
 
     /// Reports each of these keys that is there.
@@ -65,19 +65,62 @@ impl<'a> Scope<'a> {
     }
 
     pub fn snake_case(&self, name: &At<String>) -> String {
-        if !is_snake_case(name) {
-            let text =
-                format!("write `{}` in snake_case, starting with a letter: `cell_1_voltage`", name.value);
+        if !names::is_snake_case(name) {
+            let text = match names::to_snake_case(name) {
+                Some(snake) => format!("write `{}` in snake_case: `{snake}`", name.value),
+                None if name.len() > names::MAX_LENGTH => {
+                    format!("shorten this name to {} characters", names::MAX_LENGTH)
+                }
+                None => "write a name with a to z, digits and `_`, and a letter first, such as `cell_1`"
+                    .to_owned(),
+            };
             self.faults.add(name.span, text);
         }
         name.value.clone()
     }
 
-    pub fn lookup<T>(&self, known: &Definitions<'_, T>, what: &str, name: &At<String>) -> Option<Arc<T>> {
-        known.get(name.as_str()).cloned().unwrap_or_else(|| {
-            let hint = did_you_mean(name, known.keys().copied());
-            self.faults.fail(name.span, format!("there is no {what} `{}`{hint}", name.value))
-        })
+    /// The definition under `[SECTION.NAME]`.
+    pub fn lookup<T>(&self, known: &Definitions<'_, T>, section: &str, name: &At<String>) -> Option<Arc<T>> {
+        known
+            .get(name.as_str())
+            .cloned()
+            .unwrap_or_else(|| self.undefined(section, name, known.keys().copied()))
+    }
+
+    pub fn undefined<'k, T>(
+        &self,
+        section: &str,
+        name: &At<String>,
+        known: impl Iterator<Item = &'k str>,
+    ) -> Option<T> {
+        let hint = nearest_or(name, known, "define it, or correct the name");
+        self.faults.fail(name.span, format!("there is no [{section}.{}]{hint}", name.value))
+    }
+
+    /// Reports a message or table that no revision has.
+    pub fn absent<'k, T>(
+        &self,
+        span: Span,
+        what: &str,
+        name: &str,
+        known: impl Iterator<Item = &'k str>,
+    ) -> Option<T> {
+        if self.faults.is_abandoned(name) {
+            return None;
+        }
+        let hint = nearest_or(name, known, "add it, or correct the name");
+        self.faults.lapse(span, format!("there is no {what} `{name}`{hint}"))
+    }
+
+    /// What to say of a signal that a message lacks, unless the signal's own fault has been reported.
+    pub fn no_signal(&self, message: &Message, name: &str) -> Option<String> {
+        let known: Vec<&str> = message.signals.iter().map(|signal| signal.name.as_str()).collect();
+        let advice = match known.len() {
+            0 => "add it to the message's `signals`".to_owned(),
+            _ => format!("choose from {}", known.join(", ")),
+        };
+        let text = format!("`{}` has no signal `{name}`{}", message.name, nearest_or(name, known, &advice));
+        (!self.faults.is_abandoned(name)).then_some(text)
     }
 
     pub fn errata(&self, keys: &[At<String>]) -> Vec<Arc<Erratum>> {
@@ -92,7 +135,10 @@ impl<'a> Scope<'a> {
 
     fn revision_index(&self, name: &At<String>) -> Option<usize> {
         self.revisions.iter().position(|revision| *revision == name.value).or_else(|| {
-            let hint = did_you_mean(name, self.revisions.iter().copied());
+            let hint = match self.revisions.len() {
+                0 => ": add one".to_owned(),
+                _ => format!(": choose from {}", self.revisions.join(", ")),
+            };
             self.faults.fail(name.span, format!("there is no [[revision]] named `{}`{hint}", name.value))
         })
     }
@@ -103,7 +149,8 @@ impl<'a> Scope<'a> {
         let (first, last) =
             (index(&lifetime.since).unwrap_or(0), index(&lifetime.until).unwrap_or(usize::MAX));
         if let Some(until) = lifetime.until.span().filter(|_| first > last) {
-            self.faults.add(until, "`until` is before `since`; revisions are listed oldest first");
+            self.faults
+                .add(until, "`until` is before `since`: swap them, or list the revisions oldest first");
         }
         (first..=last).contains(&self.revision)
     }

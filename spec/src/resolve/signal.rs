@@ -8,6 +8,10 @@ use crate::model::{About, Field, Kind, Raw, Sentinel, SentinelKind, Signal, Text
 use crate::source::Span;
 use crate::syntax::{self, At, List, Literal, Meaning};
 
+/// Without one of these, a signal would seem to refuse values that are right.
+const MEANING_KEYS: [&str; 9] =
+    ["scale", "offset", "enum", "flags", "labels", "version", "not_available", "error", "reserved"];
+
 pub(super) fn resolve_all(
     scope: &Scope<'_>,
     signals: &List<syntax::Signal>,
@@ -31,11 +35,20 @@ pub(super) fn resolve(
     keys: &Meaning,
     frame: Frame,
 ) -> Option<Signal> {
+    let signal = build(scope, item, name.clone(), keys, frame);
+    scope.faults.abandon(signal.is_none().then_some(&name));
+    signal
+}
+
+fn build(scope: &Scope<'_>, item: Span, name: String, keys: &Meaning, frame: Frame) -> Option<Signal> {
     let (field, written_type) = place::field(scope, item, keys, frame)?;
     refuse_foreign_keys(scope, keys, written_type);
     let has_sentinels =
         written_type != Type::Text && written_type != Type::Bool && keys.flags.get().is_none();
     let sentinels = if has_sentinels { sentinels(scope, keys, &field) } else { Vec::new() };
+    if scope.faults.dropped_any(item, &MEANING_KEYS) {
+        return None;
+    }
     let mut signal = Signal {
         name,
         about: About::default(),
@@ -121,7 +134,10 @@ fn refuse_foreign_keys(scope: &Scope<'_>, keys: &Meaning, written_type: Type) {
         (_, Some(index)) => (kinds[index].0, &kinds[index + 1..]),
         (_, None) => ("number", &[][..]),
     };
-    let reason = format!("a signal of the kind `{what}` has no use for it");
+    let reason = match what {
+        "text" | "bool" => format!("it does not go with `type = \"{what}\"`"),
+        _ => format!("it does not go with `{what}`"),
+    };
     scope.refuse(other_kinds, &reason);
     if what != "number" {
         scope.refuse(&number_keys(keys), &reason);
@@ -133,7 +149,7 @@ fn refuse_foreign_keys(scope: &Scope<'_>, keys: &Meaning, written_type: Type) {
         "text" => {
             scope.refuse(&[("constant", keys.constant.span()), ("instance", keys.instance.span())], &reason)
         }
-        _ => scope.refuse(&text_keys(keys), &reason),
+        _ => scope.refuse(&text_keys(keys), "it is for text, and any other `type` has its own width"),
     }
 }
 
@@ -146,7 +162,7 @@ fn kind(
 ) -> Option<Kind> {
     if written_type == Type::Text {
         if let Some(pad) = keys.pad.get().filter(|pad| !matches!(pad.value, 0x00 | 0xFF | b' ')) {
-            scope.faults.add(pad.span, "a text is padded with 0x00, 0xFF or 0x20");
+            scope.faults.add(pad.span, "write 0x00, 0xFF or 0x20: any other `pad` would read as text");
         }
         Some(Kind::Text(Text { pad: keys.pad.or_default(), variable: keys.variable.or_default() }))
     } else if written_type == Type::Bool {
@@ -155,12 +171,16 @@ fn kind(
         scope.lookup(&scope.enums, "enum", name).map(Kind::Enum)
     } else if let Some(name) = keys.flags.get() {
         if field.signed {
-            return scope.faults.fail(name.span, "flags need an unsigned type");
+            return scope
+                .faults
+                .fail(name.span, format!("flags have no sign: write `type = \"u{}\"`", field.width()));
         }
-        scope.lookup(&scope.flag_sets, "flag set", name).map(Kind::Flags)
+        scope.lookup(&scope.flag_sets, "flags", name).map(Kind::Flags)
     } else if let Some(style) = keys.version.get() {
         if field.signed || !field.width().is_multiple_of(8) {
-            return scope.faults.fail(style.span, "a version needs an unsigned type of whole bytes");
+            return scope
+                .faults
+                .fail(style.span, "give a version an unsigned `type` of whole bytes, such as u16");
         }
         Some(Kind::Version(style.value))
     } else {
@@ -184,7 +204,7 @@ fn sentinels(scope: &Scope<'_>, keys: &Meaning, field: &Field) -> Vec<Sentinel> 
         match sentinels.iter().find(|other| other.raw == raw) {
             Some(other) => scope
                 .faults
-                .add(written.span, format!("this raw value already means `{}`", other.kind.word())),
+                .add(written.span, format!("this raw value already means `{}`: keep one", other.kind.word())),
             None => sentinels.push(Sentinel { raw, kind, meaning }),
         }
     }
@@ -192,6 +212,9 @@ fn sentinels(scope: &Scope<'_>, keys: &Meaning, field: &Field) -> Vec<Sentinel> 
 }
 
 pub(super) fn value(scope: &Scope<'_>, signal: &Signal, span: Span, written: &Literal) -> Option<Raw> {
+    if matches!((&signal.kind, written), (Kind::Version(_) | Kind::Text(_), Literal::Number(_))) {
+        return scope.faults.fail(span, "write this in quotes: as a number, 1.10 would become 1.1");
+    }
     signal.parse(&written.to_string()).map_err(|error| scope.faults.add(span, error.to_string())).ok()
 }
 

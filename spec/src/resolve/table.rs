@@ -39,25 +39,41 @@ struct Shared<'a> {
 pub(super) fn resolve_all(scope: &Scope<'_>) -> Vec<ResolvedTable> {
     let mut tables = Vec::new();
     for keys in scope.document.table.iter().filter(|table| scope.has(&table.lifetime)) {
-        tables.extend(resolve(scope, keys, tables.len()));
+        let table = resolve(scope, keys, tables.len());
+        if table.is_none() {
+            scope.faults.abandon(keys.name.value());
+            keys.entries.iter().for_each(|entry| abandon(scope, entry));
+        }
+        tables.extend(table);
     }
     tables
+}
+
+fn abandon(scope: &Scope<'_>, entry: &syntax::Entry) {
+    let name = entry.traffic.name.value();
+    scope.faults.abandon(name);
+    scope.faults.abandon(name.map(|name| format!("{name}_write")).as_ref());
 }
 
 fn resolve(scope: &Scope<'_>, keys: &At<syntax::Table>, index: usize) -> Option<ResolvedTable> {
     let name = scope.name(keys.span, &keys.name);
     let shared = shared(scope, keys, index)?;
     let (mut entries, mut labels, mut messages) = (Vec::new(), Vec::new(), Vec::new());
-    let mut unique = Unique::new("key", scope.faults);
+    let mut unique =
+        Unique::new(if shared.kind == TableKind::Objects { "object" } else { "register" }, scope.faults);
     for written in keys.entries.iter().filter(|entry| scope.has(&entry.traffic.about.lifetime)) {
-        let Some((entry, value, write)) = entry(scope, &shared, written) else { continue };
-        if unique.claim(&format!("0x{:04X}", entry.key), written.span) {
-            let about = About { errata: Vec::new(), ..value.about.clone() };
-            let (first, last) = (entry.key.into(), entry.key.into());
-            labels.push(Label { name: entry.name.clone(), about, first, last, fill: None });
-            entries.push(entry);
-            messages.extend([Some(value), write].into_iter().flatten());
-        }
+        let resolved = entry(scope, &shared, written);
+        let is_first =
+            |(entry, ..): &(Entry, _, _)| unique.claim(&key_text(shared.kind, entry.key), written.span);
+        let Some((entry, value, write)) = resolved.filter(is_first) else {
+            abandon(scope, written);
+            continue;
+        };
+        let about = About { errata: Vec::new(), ..value.about.clone() };
+        let (first, last) = (entry.key.into(), entry.key.into());
+        labels.push(Label { name: entry.name.clone(), about, first, last, fill: None });
+        entries.push(entry);
+        messages.extend([Some(value), write].into_iter().flatten());
     }
     let At { span, value: name } = name?;
     let carriers = [Some(shared.value), shared.long_value, shared.write].into_iter().flatten();
@@ -77,6 +93,13 @@ fn resolve(scope: &Scope<'_>, keys: &At<syntax::Table>, index: usize) -> Option<
     })
 }
 
+fn key_text(kind: TableKind, key: u32) -> String {
+    match kind {
+        TableKind::Registers => format!("0x{key:04X}"),
+        TableKind::Objects => format!("0x{:04X}:{:02X}", key & 0xFFFF, key >> 16),
+    }
+}
+
 fn shared<'a>(scope: &Scope<'_>, keys: &'a At<syntax::Table>, index: usize) -> Option<Shared<'a>> {
     let carrier =
         |key: &Key<syntax::Carrier>| key.get().and_then(|keys| message::carrier(scope, keys.span, keys));
@@ -84,6 +107,12 @@ fn shared<'a>(scope: &Scope<'_>, keys: &'a At<syntax::Table>, index: usize) -> O
     let key_byte = scope.need(keys.span, &keys.key_byte, "key_byte");
     let data_byte = scope.need(keys.span, &keys.data_byte, "data_byte");
     let value = scope.need(keys.span, &keys.value.value, "value").and_then(|_| carrier(&keys.value.value));
+    let (long_value, write) = (carrier(&keys.long_value), carrier(&keys.write));
+    let prefix = place::selectors(scope, keys.span, &keys.layout);
+    let is_faulty = |key: &Key<_>, carrier: Option<Carrier>| key.get().is_some() && carrier.is_none();
+    if is_faulty(&keys.long_value, long_value) || is_faulty(&keys.write, write) {
+        return None;
+    }
     let (kind, frame) = (kind?.value, Frame::of(scope, &keys.layout));
     let (width, order) = match kind {
         TableKind::Registers => (16, frame.order),
@@ -97,12 +126,12 @@ fn shared<'a>(scope: &Scope<'_>, keys: &'a At<syntax::Table>, index: usize) -> O
             parts: vec![Part { byte: key_byte?.value.into(), bit: 0, width, order }],
             signed: false,
         },
-        prefix: place::selectors(scope, &keys.layout),
+        prefix: prefix?,
         frame: Frame { first_byte: data_byte?.value.into(), ..frame },
         fill: message::fill(scope, &keys.layout),
         value: value?,
-        long_value: carrier(&keys.long_value),
-        write: carrier(&keys.write),
+        long_value,
+        write,
     })
 }
 
@@ -114,6 +143,9 @@ fn entry(
 ) -> Option<(Entry, At<Message>, Option<At<Message>>)> {
     let signals = signals(scope, table, keys);
     let id = scope.need(keys.span, &keys.id, "id")?;
+    if keys.sub.get().is_none() && scope.faults.dropped_any(keys.span, &["sub"]) {
+        return None;
+    }
     let (key, key_name) = match table.kind {
         TableKind::Objects => (u32::from(id.value) | u32::from(keys.sub.or_default()) << 16, "object"),
         TableKind::Registers => {

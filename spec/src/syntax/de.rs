@@ -11,10 +11,11 @@ use std::fmt;
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, IntoDeserializer, Unexpected, Visitor};
 
+use super::advice;
 use super::sharing::Sharing;
 use super::tree::{Node, Pair, Value};
 use crate::faults::Faults;
-use crate::names::{did_you_mean, nearest};
+use crate::names::did_you_mean;
 use crate::source::Span;
 
 /// Templates can multiply a small file into a huge one.
@@ -32,7 +33,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn read<T: DeserializeOwned>(&self, node: &Node) -> Option<T> {
-        let input = Input { reader: self, node, parent: None };
+        let input = Input { reader: self, node, parent: None, owner: (node.span, "") };
         let read = T::deserialize(input).map_err(|error| input.report(error)).ok();
         if self.values.get() > MAX_VALUES {
             return self.faults.fail(node.span, "the spec expands to over 4 million values: split it");
@@ -44,7 +45,6 @@ impl<'a> Reader<'a> {
 #[derive(Debug)]
 pub(super) enum Error {
     Shape(String),
-    Missing(&'static str),
     Reported,
 }
 
@@ -74,8 +74,14 @@ impl de::Error for Error {
         };
         Self::Shape(match found {
             Unexpected::Seq => format!("expected {expected}, not a list"),
+            Unexpected::Map if expected.starts_with("a list") => {
+                "expected a list, not a table: write [[name]] for [name], or [{ ... }] for { ... }".to_owned()
+            }
             Unexpected::Map => format!("expected {expected}, not a table"),
-            Unexpected::Str(_) => format!("expected {expected}, not a text"),
+            Unexpected::Str(_) if expected.starts_with("a list") => {
+                format!("expected {expected}, even for one item")
+            }
+            Unexpected::Str(_) => format!("expected {expected}, without quotes"),
             _ => format!("expected {expected}"),
         })
     }
@@ -87,10 +93,6 @@ impl de::Error for Error {
     fn unknown_variant(found: &str, known: &'static [&'static str]) -> Self {
         let hint = did_you_mean(found, known.iter().copied());
         Self::Shape(format!("`{found}` is not one of {}{hint}", known.join(", ")))
-    }
-
-    fn missing_field(field: &'static str) -> Self {
-        Self::Missing(field)
     }
 }
 
@@ -106,19 +108,19 @@ struct Input<'a> {
     node: &'a Node,
     /// For a flattened struct.
     parent: Option<&'a Item<'a>>,
+    /// The item and the key that hold the value.
+    owner: (Span, &'static str),
 }
 
 impl<'a> Input<'a> {
     fn child(self, node: &'a Node) -> Self {
-        Self { reader: self.reader, node, parent: None }
+        Self { node, parent: None, ..self }
     }
 
     fn report(self, error: Error) {
-        let (faults, span) = (self.reader.faults, self.node.span);
-        match error {
-            Error::Shape(text) => faults.drop_value(span, text),
-            Error::Missing(key) => drop(faults.lacks::<()>(span, format!("add the key `{key}`"))),
-            Error::Reported => {}
+        if let Error::Shape(text) = error {
+            self.reader.faults.add(self.node.span, text);
+            self.reader.faults.drop_key(self.owner.0, self.owner.1);
         }
     }
 
@@ -131,22 +133,19 @@ impl<'a> Input<'a> {
         item.known.borrow_mut().extend(fields.iter().filter(|field| !field.starts_with('*')));
         let flattened = fields.iter().filter(|field| field.starts_with('*'));
         let flattened = flattened.map(|field| (*field, Self { parent: Some(item), ..self }));
-        let own = item
-            .pairs
-            .iter()
-            .filter(|pair| !pair.key.starts_with('*') && fields.contains(&pair.key.as_str()));
-        let own = own.map(|pair| (pair.key.as_str(), self.child(&pair.node)));
+        let own = item.pairs.iter().filter_map(|pair| {
+            let key = *fields.iter().find(|field| **field == pair.key && !field.starts_with('*'))?;
+            Some((key, Self { owner: (self.node.span, key), ..self.child(&pair.node) }))
+        });
         visitor.visit_map(MapDeserializer::new(flattened.chain(own)))
     }
 
     fn report_unknown_keys(self, item: &Item<'_>) {
         let known = item.known.borrow();
         for pair in item.pairs.iter().filter(|pair| !known.contains(&pair.key.as_str())) {
-            let text = match nearest(&pair.key, known.iter().copied()) {
-                Some(near) => format!("unknown key `{}` (did you mean `{near}`?)", pair.key),
-                None => format!("unknown key `{}`; the keys here are {}", pair.key, known.join(", ")),
-            };
-            self.reader.faults.drop_value(pair.key_span, text);
+            let (text, meant) = advice::unknown_key(&pair.key, &known);
+            self.reader.faults.add(pair.key_span, text);
+            meant.into_iter().for_each(|key| self.reader.faults.drop_key(self.node.span, key));
         }
     }
 }
@@ -217,8 +216,7 @@ impl<'de> de::Deserializer<'de> for Input<'_> {
             return Err(Error::Shape("expected a table of keys, such as { name = \"voltage\" }".into()));
         }
         let item = Item { pairs: self.reader.sharing.expand(self.node), known: RefCell::default() };
-        let read =
-            Input { reader: self.reader, node: self.node, parent: None }.fields(&item, fields, visitor);
+        let read = self.fields(&item, fields, visitor);
         self.report_unknown_keys(&item);
         read
     }

@@ -3,6 +3,7 @@
 //! Every key is optional here, so that one fault does not hide the next. Resolving asks for those
 //! that an item needs.
 
+mod advice;
 mod de;
 mod file_keys;
 mod message_keys;
@@ -12,6 +13,7 @@ mod sharing;
 mod tree;
 mod wrappers;
 
+pub(crate) use advice::missing_key;
 pub(crate) use file_keys::*;
 pub(crate) use message_keys::*;
 pub(crate) use wrappers::{At, Key, List, Literal, Named};
@@ -22,9 +24,20 @@ use crate::source::{Sources, Span};
 
 const FORMAT: i128 = 1;
 const MAX_REVISIONS: usize = 200;
-const SHARED_KEYS: [&str; 13] = [
-    "format", "include", "variants", "errata", "revision", "message", "table", "enum", "flags", "erratum",
-    "template", "rule", "mode",
+const MAIN_FILE_KEYS: [&str; 13] = [
+    "id",
+    "title",
+    "description",
+    "guide",
+    "bitrate",
+    "device",
+    "host",
+    "nodes",
+    "byte_order",
+    "fill",
+    "accept_29_bit",
+    "variant",
+    "recognition",
 ];
 
 /// Reads the first of `sources` and all that it includes. Gives nothing if a file cannot be read as TOML.
@@ -36,13 +49,19 @@ pub(crate) fn read(sources: &mut Sources, faults: &Faults) -> Option<Document> {
     let (main, included) = trees.split_last()?;
     let mut document: Document = reader.read(main)?;
     for tree in included.iter().rev() {
-        for pair in tree.pairs().iter().filter(|pair| !SHARED_KEYS.contains(&pair.key.as_str())) {
-            faults.add(pair.key_span, format!("an included file cannot have `{}`", pair.key));
+        for pair in tree.pairs().iter().filter(|pair| MAIN_FILE_KEYS.contains(&pair.key.as_str())) {
+            faults.add(
+                pair.key_span,
+                format!("an included file cannot have `{}`: move it to the main file", pair.key),
+            );
         }
         document.prepend(reader.read(tree)?);
     }
     match document.revision.get(MAX_REVISIONS) {
-        Some(extra) => faults.fail(extra.span, format!("a spec may have at most {MAX_REVISIONS} revisions")),
+        Some(extra) => faults.fail(
+            extra.span,
+            format!("a spec may have at most {MAX_REVISIONS} revisions: remove the oldest"),
+        ),
         None => Some(document),
     }
 }
@@ -86,13 +105,20 @@ impl Files<'_> {
                 let text = format!("this cellwire reads format {FORMAT}: upgrade it to read format {format}");
                 return self.faults.fail(*span, text);
             }
-            found => {
-                let span = found.map_or(Span { end: 0, ..tree.span }, |node| node.span);
+            found @ (None | Some(Node { value: Value::Integer(0), .. })) => {
+                let span = found.map_or(tree.span, |node| node.span);
                 self.faults.add(span, format!("start the file with `format = {FORMAT}`"));
             }
+            // Reading the key reports its shape.
+            Some(_) => {}
         }
+        let includes = match tree.get("include") {
+            Some(list) => list.texts().or_else(|| {
+                self.faults.fail(list.span, "`include` takes a list of paths, such as [\"shared.toml\"]")
+            })?,
+            None => Vec::new(),
+        };
         self.open.push(index);
-        let includes = tree.get("include").and_then(Node::texts).unwrap_or_default();
         let failures = includes.into_iter().filter(|(path, span)| self.include(index, path, *span).is_none());
         let complete = failures.count() == 0;
         self.open.pop();

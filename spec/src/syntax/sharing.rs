@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::tree::{Node, Pair, Value};
-use crate::faults::Faults;
-use crate::names::did_you_mean;
+use crate::faults::{ANY_KEY, Faults};
+use crate::names::nearest_or;
 use crate::source::Span;
 
 pub(super) const KEYS: [&str; 3] = ["like", "only", "in"];
@@ -48,7 +48,7 @@ impl<'a> Sharing<'a> {
     fn knows(&self, variant: &str, span: Span) -> bool {
         let known = self.variants.contains(&variant);
         if !known {
-            let hint = did_you_mean(variant, self.variants.iter().copied());
+            let hint = nearest_or(variant, self.variants.iter().copied(), "add it there");
             self.faults.add(span, format!("`{variant}` is not listed in `variants`{hint}"));
         }
         known
@@ -70,17 +70,20 @@ impl<'a> Sharing<'a> {
     where
         'a: 'n,
     {
-        self.expand_at(item, 0)
+        self.expand_at(item, item.span, 0)
     }
 
-    fn expand_at<'n>(&self, item: &'n Node, depth: usize) -> Vec<Cow<'n, Pair>>
+    fn expand_at<'n>(&self, item: &'n Node, user: Span, depth: usize) -> Vec<Cow<'n, Pair>>
     where
         'a: 'n,
     {
         let variant = item.get("in").and_then(|differences| self.difference(differences));
         let like = variant.and_then(|variant| variant.get("like")).or(item.get("like"));
         let template = like.and_then(|like| self.template(like, depth));
-        let mut pairs = template.map_or_else(Vec::new, |template| self.expand_at(template, depth + 1));
+        if like.is_some() && template.is_none() {
+            self.faults.drop_key(user, ANY_KEY);
+        }
+        let mut pairs = template.map_or_else(Vec::new, |template| self.expand_at(template, user, depth + 1));
         for layer in [Some(item), variant].into_iter().flatten() {
             let below = pairs.len();
             for pair in layer.pairs().iter().filter(|pair| !KEYS.contains(&pair.key.as_str())) {
@@ -111,17 +114,19 @@ impl<'a> Sharing<'a> {
 
     fn template(&self, like: &Node, depth: usize) -> Option<&'a Node> {
         let Some(name) = like.text() else {
-            return self.faults.fail(like.span, "`like` takes the name of a template");
+            return self.faults.fail(like.span, "`like` takes the name of a template, in quotes");
         };
         if depth >= MAX_TEMPLATE_DEPTH {
-            return self.faults.fail(like.span, "templates are like each other in a circle: remove a `like`");
+            let text = format!(
+                "these templates form a circle, or a chain of over {MAX_TEMPLATE_DEPTH}: remove a `like`"
+            );
+            return self.faults.fail(like.span, text);
         }
         let Some(template) = self.templates.get(name) else {
             let mut known: Vec<&str> = self.templates.keys().copied().collect();
             known.sort_unstable();
-            self.faults
-                .drop_value(like.span, format!("there is no template `{name}`{}", did_you_mean(name, known)));
-            return None;
+            let hint = nearest_or(name, known, &format!("define it under [template.{name}]"));
+            return self.faults.fail(like.span, format!("there is no template `{name}`{hint}"));
         };
         if let Some(only) = template.node.get("only") {
             self.faults.add(only.span, "put `only` on the items, not on their template");

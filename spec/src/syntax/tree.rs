@@ -5,6 +5,7 @@ use std::ops::Range;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::advice;
 use crate::faults::Faults;
 use crate::source::Span;
 
@@ -39,13 +40,12 @@ impl Node {
     pub fn parse(text: &str, file: u32, faults: &Faults) -> Option<Self> {
         let builder = Builder { file, faults };
         let (table, errors) = DeTable::parse_recoverable(text);
-        for error in &errors {
-            faults.add(
-                builder.span(error.span().unwrap_or(0..0)),
-                format!("not valid TOML: {}", error.message()),
-            );
+        if !errors.is_empty() {
+            builder.report(errors, text);
+            return None;
         }
-        errors.is_empty().then(|| builder.node(Spanned::new(0..0, DeValue::Table(table.into_inner())), 0))?
+        let root = builder.node(Spanned::new(0..0, DeValue::Table(table.into_inner())), 0)?;
+        Some(Self { span: builder.span(0..0), ..root })
     }
 
     pub fn pairs(&self) -> &[Pair] {
@@ -77,16 +77,42 @@ impl Builder<'_> {
         Span { file: self.file, start: range.start as u32, end: range.end as u32 }
     }
 
+    /// At most one error on a line, and none after the parser has lost its way.
+    fn report(&self, mut errors: Vec<toml::de::Error>, text: &str) {
+        errors.sort_by_key(|error| error.span().map_or(usize::MAX, |place| place.start));
+        let mut line_end = None;
+        for error in errors {
+            let place = error.span().unwrap_or(0..0);
+            if Some(place.start) <= line_end {
+                continue;
+            }
+            let (before, rest) = text.split_at_checked(place.start).unwrap_or((text, ""));
+            line_end = Some(place.start + rest.find('\n').unwrap_or(rest.len()));
+            let slip = advice::slip(error.message(), text, place.clone());
+            let cause = slip.map_or_else(|| advice::broken_structure(error.message(), before), str::to_owned);
+            self.faults.add(self.span(place), format!("not valid TOML: {cause}"));
+            if slip.is_none() {
+                break;
+            }
+        }
+    }
+
     fn node(&self, value: Spanned<DeValue<'_>>, depth: usize) -> Option<Node> {
         let mut span = self.span(value.span());
         if depth > MAX_DEPTH {
-            return self.faults.fail(span, format!("values may be nested at most {MAX_DEPTH} deep"));
+            return self
+                .faults
+                .fail(span, format!("values may be nested at most {MAX_DEPTH} deep: remove some brackets"));
         }
         let value = match value.into_inner() {
             DeValue::Boolean(value) => Value::Bool(value),
             DeValue::Integer(digits) => match i128::from_str_radix(digits.as_str(), digits.radix()) {
                 Ok(value) if value.unsigned_abs() < 1 << 126 => Value::Integer(value),
-                _ => return self.faults.fail(span, "this number is too large"),
+                _ => {
+                    return self
+                        .faults
+                        .fail(span, "this number is too large: no value has more than 64 bits");
+                }
             },
             DeValue::Float(digits) => Value::Decimal(digits.as_str().to_owned()),
             DeValue::String(text) => Value::Text(text.into_owned()),
