@@ -11,6 +11,7 @@ use super::network::{Id, Network};
 use super::signal::{self, Form, SignalDraft};
 
 const LONGEST_PERIOD_MS: u32 = 3_600_000;
+const BITRATES: std::ops::RangeInclusive<u32> = 5_000..=1_000_000;
 
 pub(super) struct Draft {
     pub id: String,
@@ -50,7 +51,7 @@ impl Draft {
             id: snake_case(stem, "dbc").replace('_', "-"),
             title: database.notes.own("DBName").unwrap_or_else(|| stem.to_owned()),
             description: database.notes.description(),
-            bitrate: bitrate.filter(|&bitrate| bitrate > 0),
+            bitrate: bitrate.filter(|bitrate| BITRATES.contains(bitrate)),
             messages: messages.collect(),
             network,
             enums: Vec::new(),
