@@ -9,8 +9,12 @@ mod encode;
 mod examples;
 mod options;
 mod output;
+mod show;
+mod simulate;
+mod table;
 mod terminal;
 mod traffic;
+mod validate;
 mod wording;
 
 use std::io::{self, ErrorKind};

@@ -28,10 +28,6 @@ pub(crate) fn protocols(references: &[String], nodes: &[RangeInclusive<u8>]) -> 
     protocols.into_iter().map(renumber).collect()
 }
 
-pub(crate) fn protocol(reference: &str, nodes: &[RangeInclusive<u8>]) -> Result<Protocol> {
-    Ok(protocols(&[reference.to_owned()], nodes)?.remove(0))
-}
-
 /// The spec that an `ID[@REV]` or `PATH[@REV]` was loaded from.
 pub(crate) fn spec(reference: &str, loaded: &Protocol) -> Result<Spec> {
     let revision = loaded.revision.as_ref().map(|revision| format!("@{revision}")).unwrap_or_default();

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
@@ -62,4 +63,24 @@ pub(crate) fn thousands(count: u64) -> String {
         0..1000 => count.to_string(),
         _ => format!("{},{:03}", thousands(count / 1000), count % 1000),
     }
+}
+
+/// Prints styled text, or writes it to a file without the styles.
+pub(crate) fn print_or_save(path: Option<&Path>, styled: &str) -> Result<()> {
+    match path {
+        Some(_) => crate::output::write(path, anstream::adapter::strip_str(styled).to_string().as_bytes()),
+        None => print(styled),
+    }
+}
+
+/// One line of JSON, in ASCII, so that no text in it can control a terminal.
+pub(crate) fn json(document: &impl serde::Serialize) -> Result<String> {
+    let mut text = String::new();
+    for character in serde_json::to_string(document)?.chars() {
+        match character {
+            ' '..='~' => text.push(character),
+            _ => text.extend(character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}"))),
+        }
+    }
+    Ok(text + "\n")
 }

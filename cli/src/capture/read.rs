@@ -20,7 +20,7 @@ pub(super) fn read_inputs(
 ) -> Result<()> {
     for (index, input) in inputs.iter().enumerate() {
         let name = input.name();
-        sink.start_input(index, &name);
+        sink.start_input(index, &name, matches!(input, Input::Frames(_)));
         let outcome = read_input(input, format, bytes_read, sink);
         sink.flush()?;
         outcome.with_context(|| format!("cannot read {name}"))?;

@@ -74,6 +74,8 @@ pub(crate) struct Batch {
     pub input: Arc<str>,
     /// Counts up with each input. Times and fragments do not carry over from one to the next.
     pub input_index: usize,
+    /// Whether the frames were given as arguments.
+    pub is_typed: bool,
     /// The names of the channels seen so far. A format without channels has one, named "".
     pub channels: Arc<[String]>,
     pub records: Vec<Record>,

@@ -31,7 +31,8 @@ impl<'a> Sink<'a> {
         }
     }
 
-    pub fn start_input(&mut self, index: usize, name: &str) {
+    pub fn start_input(&mut self, index: usize, name: &str, is_typed: bool) {
+        self.batch.is_typed = is_typed;
         self.batch.input_index = index;
         self.batch.input = name.into();
     }
@@ -117,10 +118,10 @@ impl<'a> Sink<'a> {
             return Ok(());
         }
         let full = std::mem::take(&mut self.batch);
-        let context = (full.input.clone(), full.input_index, full.channels.clone());
+        let context = (full.input.clone(), full.input_index, full.is_typed, full.channels.clone());
         self.batch = (self.deliver)(full)?;
         self.batch.clear();
-        (self.batch.input, self.batch.input_index, self.batch.channels) = context;
+        (self.batch.input, self.batch.input_index, self.batch.is_typed, self.batch.channels) = context;
         Ok(())
     }
 

@@ -28,14 +28,14 @@ pub(crate) struct Joined {
     pub exact: bool,
     /// How many frames the payload took.
     pub frames: u32,
-    /// Whether no message has yet been seen to start on the id, as when a capture begins inside one.
-    pub before_first_start: bool,
+    /// Whether it is the first fragment seen on its id. A capture may begin inside a message.
+    pub is_first_frame: bool,
 }
 
 impl Joined {
     /// A payload that needs no joining.
     fn whole(joined: bool) -> Self {
-        Self { fault: None, complete: true, joined, exact: true, frames: 1, before_first_start: false }
+        Self { fault: None, complete: true, joined, exact: true, frames: 1, is_first_frame: false }
     }
 }
 
@@ -49,7 +49,7 @@ struct Sender {
     assembly: Assembly<256>,
     last_time: Option<Time>,
     frames: u32,
-    has_started: bool,
+    has_sent: bool,
     /// The shortest and longest payload of the numbered fragments in progress.
     lengths: (usize, usize),
 }
@@ -132,10 +132,8 @@ impl Sender {
         let timed_out = self.times_out(transport, time);
         let held = if self.assembly.is_active() { self.assembly.payload().len() } else { usize::MAX };
         let step = self.step(at, data, payload);
-        let is_sound = step.complete || self.assembly.is_active();
         let continues = self.assembly.payload().len() >= held && step.fault != Some(Fault::Lost);
         self.frames = if continues { self.frames.saturating_add(1) } else { 1 };
-        self.has_started |= is_sound;
         if step.complete {
             payload.set(self.assembly.payload());
         }
@@ -145,7 +143,7 @@ impl Sender {
             joined: true,
             exact: self.assembly.has_exact_length(),
             frames: self.frames,
-            before_first_start: !self.has_started,
+            is_first_frame: !std::mem::replace(&mut self.has_sent, true),
         }
     }
 

@@ -32,6 +32,8 @@ pub(crate) struct Codec {
     pub routes: Vec<Route>,
     /// For each message, one for each signal.
     pub getters: Vec<Vec<Getter>>,
+    /// For each message, the signal that tells batteries behind one address apart.
+    pub instance_signals: Vec<Option<usize>>,
     route_indexes: FxHashMap<RouteKey, usize>,
 }
 
@@ -58,7 +60,15 @@ impl Codec {
         let routes = sharing.into_iter().map(|messages| Route::new(&protocol, messages)).collect();
         let getters =
             protocol.messages.iter().map(|message| message.signals.iter().map(Getter::new).collect());
-        Self { getters: getters.collect(), routes, route_indexes, protocol }
+        let instance_signals =
+            protocol.messages.iter().map(|message| message.signals.iter().position(|signal| signal.instance));
+        Self {
+            getters: getters.collect(),
+            instance_signals: instance_signals.collect(),
+            routes,
+            route_indexes,
+            protocol,
+        }
     }
 
     /// The index of the route that has this id.

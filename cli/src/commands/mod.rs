@@ -4,9 +4,15 @@ mod check;
 mod completions;
 mod convert;
 mod decode;
+mod detect;
 mod encode;
 mod export;
 mod import;
+mod list;
+mod schema;
+mod show;
+mod simulate;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -29,23 +35,35 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    List(list::Args),
+    Show(show::Args),
+    Detect(detect::Args),
     Decode(decode::Args),
+    Validate(validate::Args),
     Encode(encode::Args),
+    Simulate(simulate::Args),
     Export(export::Args),
     Check(check::Args),
     Import(import::Args),
     Convert(convert::Args),
+    Schema(schema::Args),
     Completions(completions::Args),
 }
 
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
+        Command::List(args) => list::run(args),
+        Command::Show(args) => show::run(args),
+        Command::Detect(args) => detect::run(args),
         Command::Decode(args) => decode::run(args),
+        Command::Validate(args) => validate::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Check(args) => check::run(args),
+        Command::Simulate(args) => simulate::run(args),
         Command::Export(args) => export::run(args),
         Command::Import(args) => import::run(args),
         Command::Convert(args) => convert::run(args),
+        Command::Schema(args) => schema::run(args),
         Command::Completions(args) => completions::run(args),
     }
 }

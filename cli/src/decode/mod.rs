@@ -150,7 +150,7 @@ impl<W: Write> Observer for Printer<W> {
         if !self.is_wanted(arrival.source()) {
             return;
         }
-        if arrival.step.fault.is_some() && !arrival.step.before_first_start {
+        if arrival.step.fault.is_some() && !arrival.step.is_first_frame {
             self.caveats.broken(arrival);
         }
         match arrival.outcome {

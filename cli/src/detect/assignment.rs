@@ -43,6 +43,8 @@ pub(crate) struct Assignment {
     ties: BTreeSet<(Unit, usize)>,
     /// Senders that send a named protocol's messages but do not seem to be such devices.
     pub strangers: BTreeSet<(Unit, usize)>,
+    /// The guide's default addresses where nothing is heard. What a host sends there is meant for a device.
+    vacant: BTreeSet<(Unit, usize)>,
     /// Whether the members rest on too few frames to be sure.
     pub is_guess: bool,
 }
@@ -56,16 +58,25 @@ impl Assignment {
             alternatives: BTreeSet::new(),
             ties: BTreeSet::new(),
             strangers: BTreeSet::new(),
+            vacant: BTreeSet::new(),
             is_guess: false,
         };
-        if policy != Policy::Detected {
-            assignment.screen(survey);
-            return assignment;
+        if policy == Policy::Detected {
+            assignment.detect(survey)
+        } else {
+            assignment.screen(survey)
         }
-        assignment.detect(survey);
-        if assignment.members.is_empty() && survey.frames <= FEW_FRAMES {
+        if policy == Policy::Detected && assignment.members.is_empty() && survey.frames <= FEW_FRAMES {
             assignment.is_guess = true;
             assignment.detect(survey);
+        }
+        for (unit, protocols) in assignment.members.iter().filter(|_| sources.is_empty()) {
+            let usual = |&index: &usize| {
+                (Unit { source: survey.codecs[index].protocol.device.address, ..*unit }, index)
+            };
+            assignment
+                .vacant
+                .extend(protocols.iter().map(usual).filter(|(unit, _)| !survey.ids.contains_key(unit)));
         }
         assignment
     }
@@ -148,9 +159,13 @@ impl Assignment {
                     None => chosen.push((index, evidence)),
                 }
             }
-            self.alternatives.extend(
-                others.iter().filter(|(index, _)| !replaced(**index)).map(|(index, _)| (unit, **index)),
-            );
+            // A protocol that has marks and shows none is worth naming only if it explains more ids.
+            let explained = chosen.iter().map(|(_, evidence)| evidence.ids).max().unwrap_or(0);
+            let others = others.iter().filter(|(index, evidence)| {
+                let has_marks = !protocol(**index).recognition.identified_by.is_empty();
+                !replaced(**index) && (!has_marks || evidence.ids > explained)
+            });
+            self.alternatives.extend(others.map(|(index, _)| (unit, **index)));
             if !chosen.is_empty() {
                 self.members.insert(unit, chosen.iter().map(|(index, _)| *index).collect());
             }
@@ -168,8 +183,10 @@ impl Assignment {
                 continue;
             }
             let is_member = |unit: Unit| self.is_member(unit, protocol);
+            let receiver = Unit { channel, source: Some(endpoints.destination) };
             let is_to_member = address.takes_destination()
-                && (is_member(Unit { channel, source: Some(endpoints.destination) })
+                && (is_member(receiver)
+                    || self.vacant.contains(&(receiver, protocol))
                     || self.sources.contains(&endpoints.destination) && self.policy != Policy::Detected);
             let is_own = self.policy == Policy::Everyone || is_member(unit) || is_to_member;
             let is_general = codec.protocol.recognition.specialises.is_empty();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cellwire_spec::model::{Address, Announces, Protocol, Sender, Value};
+use cellwire_spec::model::{Address, Announces, Protocol, Sender, Transport, Value};
 
 use super::revision::{Extremes, Sample};
 use crate::codec::{Codec, Conditions, Outcome, Payload};
@@ -94,7 +94,7 @@ impl Evidence {
             }
         }
         if codec.protocol.revisions.len() > 1 {
-            let sample = || Sample::new(id, message.transport, payload.bytes());
+            let sample = || Sample::new(id, message.transport != Transport::Single, payload.bytes());
             speaker.extremes.entry(index).or_default().add(codec, index, payload, sample);
         }
     }

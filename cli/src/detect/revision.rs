@@ -1,6 +1,6 @@
 //! Finds the revisions that fit a device, from the few of its payloads that could tell them apart.
 
-use cellwire_spec::model::{Kind, Transport};
+use cellwire_spec::model::Kind;
 
 use crate::codec::{Codec, Outcome, Payload};
 
@@ -13,8 +13,8 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
-    pub fn new(id: (u32, bool), transport: Transport, bytes: &[u8]) -> Self {
-        Self { id, joined: transport != Transport::Single, bytes: bytes.to_vec() }
+    pub fn new(id: (u32, bool), joined: bool, bytes: &[u8]) -> Self {
+        Self { id, joined, bytes: bytes.to_vec() }
     }
 
     /// The message that a protocol takes it for, with its payload.

@@ -66,7 +66,9 @@ pub(crate) enum Purpose {
     /// To judge the protocols' own devices.
     Validate,
     /// The same, and to describe the devices.
-    Describe,
+    Report,
+    /// Only to find the protocols and describe the devices.
+    Detect,
 }
 
 pub(crate) struct Traffic {
@@ -94,10 +96,12 @@ impl Traffic {
         );
         let policy = match purpose {
             _ if args.protocol.is_empty() => Policy::Detected,
+            Purpose::Detect => Policy::Detected,
             Purpose::Decode => Policy::Everyone,
             _ => Policy::Screened,
         };
-        let survey = Survey::new(protocols.codecs.clone(), purpose == Purpose::Describe);
+        let survey =
+            Survey::new(protocols.codecs.clone(), matches!(purpose, Purpose::Report | Purpose::Detect));
         let assignment = Assignment::new(&survey, policy, &sources);
         let (capture, is_live) = (Capture::open(&args.input)?, !args.input.can_reopen());
         if is_live {
@@ -117,11 +121,6 @@ impl Traffic {
             is_live,
             survey,
         })
-    }
-
-    /// Says nothing on standard error about what is detected.
-    pub fn be_quiet(&mut self) {
-        self.narrator.is_quiet = true;
     }
 
     pub fn run(&mut self, observer: &mut impl Observer) -> Result<Counts> {
@@ -176,7 +175,9 @@ impl Traffic {
 
     fn reassign(&mut self) {
         let assignment = Assignment::new(&self.survey, self.policy, &self.sources);
-        self.narrator.tell(&assignment, self.policy, &self.protocols.codecs);
+        if self.purpose != Purpose::Detect {
+            self.narrator.tell(&assignment, self.policy, &self.protocols.codecs);
+        }
         self.dispatcher.assign(assignment);
     }
 

@@ -8,16 +8,12 @@ use crate::terminal;
 
 #[derive(Default)]
 pub(super) struct Narrator {
-    pub is_quiet: bool,
     protocols: BTreeSet<usize>,
     warnings: BTreeSet<String>,
 }
 
 impl Narrator {
     pub fn tell(&mut self, assignment: &Assignment, policy: Policy, codecs: &[Codec]) {
-        if self.is_quiet {
-            return;
-        }
         let mut warnings = Vec::new();
         if policy == Policy::Everyone {
             warnings.extend(assignment.strangers.iter().filter_map(|(unit, index)| {

@@ -52,6 +52,20 @@ impl Arrival<'_> {
         self.route.address.endpoints(self.id)
     }
 
+    /// Which of the batteries behind one address a message is about.
+    #[inline]
+    pub fn instance(&self, message: usize) -> Option<i128> {
+        self.codec.getters[message][self.codec.instance_signals[message]?].raw(self.payload)
+    }
+
+    /// One number for the channel, the source, the destination and the message's instance.
+    #[inline]
+    pub fn sender_key(&self, message: usize) -> u64 {
+        let Endpoints { source, destination, .. } = self.endpoints();
+        let instance = self.instance(message).unwrap_or(0) as u64;
+        instance << 24 | u64::from_le_bytes([source, destination, self.record.channel, 0, 0, 0, 0, 0])
+    }
+
     /// The source address or node id, if the id has one.
     #[inline]
     pub fn source(&self) -> Option<u8> {

@@ -1,0 +1,60 @@
+//! `cellwire validate`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use crate::traffic::{Purpose, Traffic, TrafficArgs};
+use crate::validate::{Criteria, Validator, output as render};
+use crate::{output, terminal};
+
+/// Tell where traffic departs from its guide, and why a battery and its host may not talk
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellwire validate capture.log
+  cellwire validate -p mg-master-hv@2.24 --source 0x50 --strict --allow priority trace.asc
+  candump -L can0 | cellwire validate --format junit -o results.xml
+
+Ctrl-C ends a live capture and prints the summary.
+Exit status: 1 if there is an error, or with --strict a warning.")]
+pub(super) struct Args {
+    #[command(flatten)]
+    traffic: TrafficArgs,
+
+    /// How to write the findings
+    #[arg(long, default_value = "text")]
+    format: Format,
+
+    #[command(flatten)]
+    criteria: Criteria,
+
+    /// Write to this file instead of standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Junit,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let path = args.output.as_deref();
+    args.traffic.protect_from(path)?;
+    // A live capture cannot be had again, so a bad path must fail before it.
+    drop(output::Output::open(path.filter(|path| !path.exists()))?);
+    let mut traffic = Traffic::open(&args.traffic, Purpose::Validate)?;
+    traffic.capture.show_progress();
+    let mut validator = Validator::new(&traffic, &args.criteria);
+    let counts = traffic.run(&mut validator)?;
+    let verdict = validator.finish(&traffic, counts, &args.criteria);
+    match args.format {
+        Format::Text => terminal::print_or_save(path, &render::text(&verdict))?,
+        Format::Json => output::write(path, render::json(&verdict)?.as_bytes())?,
+        Format::Junit => output::write(path, render::junit(&verdict)?.as_bytes())?,
+    }
+    Ok(super::verdict(!verdict.has_passed()))
+}

@@ -1,0 +1,146 @@
+//! The outcome of a validation.
+
+use super::{Cadence, Code, Finding, Severity};
+use crate::terminal::counted;
+use crate::traffic::{Counts, Traffic};
+
+#[derive(clap::Args)]
+pub(crate) struct Criteria {
+    /// Fail on warnings too
+    #[arg(long)]
+    pub strict: bool,
+
+    /// Leave out the findings with these codes
+    #[arg(long, value_name = "CODE", value_delimiter = ',')]
+    pub allow: Vec<Code>,
+
+    /// How far a period may be off, in percent
+    #[arg(long, value_name = "PERCENT", default_value = "20", value_parser = fraction)]
+    pub tolerance: f64,
+}
+
+fn fraction(percent: &str) -> Result<f64, String> {
+    let number = percent.trim_end_matches('%').trim().parse::<f64>().ok();
+    let number = number.filter(|number| number.is_finite() && *number >= 0.0);
+    number.map(|number| number / 100.0).ok_or("expected a percentage, such as 20".into())
+}
+
+pub(crate) struct Verdict {
+    /// Those that the traffic was held to, as `ID[@REV]`.
+    pub protocols: Vec<String>,
+    pub counts: Counts,
+    /// Worst first.
+    pub findings: Vec<Finding>,
+    /// How many findings `--allow` left out.
+    pub allowed: usize,
+    /// Whether the checks over time were made.
+    pub is_timed: bool,
+    /// Addresses that send the protocol's messages but were taken for other kinds of device.
+    pub strangers: Vec<u8>,
+    pub cadences: Vec<Cadence>,
+    /// The mildest severity that fails.
+    pub threshold: Severity,
+}
+
+impl Verdict {
+    /// `heard` tells, by protocol, whether any frame was its own, and whether any was more than generic.
+    pub(super) fn new(
+        traffic: &Traffic,
+        counts: Counts,
+        mut findings: Vec<Finding>,
+        heard: &[(bool, bool)],
+        (is_timed, cadences): (bool, Vec<Cadence>),
+        criteria: &Criteria,
+    ) -> Self {
+        let total = findings.len();
+        findings.retain(|finding| !criteria.allow.contains(&finding.code));
+        let allowed = total - findings.len();
+
+        let all = traffic.protocols.codecs.iter().map(|codec| codec.protocol.reference()).zip(heard);
+        let in_use: Vec<_> = all.filter(|(_, heard)| heard.0 || !traffic.is_detecting()).collect();
+        // No option hides that there was nothing to validate.
+        let absences = in_use.iter().filter_map(|(reference, heard)| {
+            let (severity, text) = match (heard, counts.decoded) {
+                ((false, _), 0) => (
+                    Severity::Error,
+                    no_frames(
+                        &counts,
+                        &format!("is of {reference}"),
+                        "`cellwire detect` tells what the capture holds",
+                    ),
+                ),
+                ((false, _), _) => (Severity::Warning, format!("no frame is of {reference}")),
+                ((true, false), _) if is_timed => (
+                    Severity::Warning,
+                    format!(
+                        "no {reference} device is heard from, other than in messages that any device sends"
+                    ),
+                ),
+                _ => return None,
+            };
+            Some(Finding {
+                protocol: Some(reference.clone()),
+                count: 1,
+                ..Finding::new(Code::Missing, severity, text)
+            })
+        });
+        let undetected = in_use.is_empty().then(|| {
+            let text = no_frames(&counts, "is of a known protocol", &traffic.advice());
+            Finding { count: 1, ..Finding::new(Code::Missing, Severity::Error, text) }
+        });
+        findings.splice(0..0, absences.chain(undetected));
+        findings.sort_by_key(|finding| finding.severity);
+
+        let mut strangers: Vec<u8> =
+            traffic.assignment().strangers.iter().filter_map(|(unit, _)| unit.source).collect();
+        strangers.sort_unstable();
+        strangers.dedup();
+        let threshold = if criteria.strict { Severity::Warning } else { Severity::Error };
+        let protocols = in_use.into_iter().map(|(reference, _)| reference).collect();
+        Self { protocols, counts, findings, allowed, is_timed, strangers, cadences, threshold }
+    }
+
+    pub fn fails(&self, finding: &Finding) -> bool {
+        finding.severity <= self.threshold
+    }
+
+    pub fn has_passed(&self) -> bool {
+        !self.findings.iter().any(|finding| self.fails(finding))
+    }
+
+    /// `1 error, 2 warnings`, or `no findings`.
+    pub fn tally(&self) -> String {
+        let counts =
+            [Severity::Error, Severity::Warning, Severity::Note].into_iter().filter_map(|severity| {
+                let count = self.findings.iter().filter(|finding| finding.severity == severity).count();
+                (count > 0).then(|| counted(count as u64, severity.name()))
+            });
+        let allowed =
+            (self.allowed > 0).then(|| format!("{} allowed", counted(self.allowed as u64, "finding")));
+        let parts: Vec<String> = counts.chain(allowed).collect();
+        if parts.is_empty() { "no findings".into() } else { parts.join(", ") }
+    }
+
+    /// What was not checked, as sentences.
+    pub fn caveats(&self) -> Vec<String> {
+        let untimed = "Periods, dropouts and answers were not checked: that takes a capture with timestamps.";
+        let strangers = (!self.strangers.is_empty()).then(|| {
+            let addresses = crate::wording::addresses(&self.strangers);
+            format!(
+                "Taken for another kind of device, and not checked: {addresses}. To check one, give --source."
+            )
+        });
+        (!self.is_timed && self.counts.decoded > 0)
+            .then(|| untimed.into())
+            .into_iter()
+            .chain(strangers)
+            .collect()
+    }
+}
+
+fn no_frames(counts: &Counts, predicate: &str, advice: &str) -> String {
+    match counts.frames() {
+        0 => "the input holds no frames. Check the bit rate, the wiring and the channel".into(),
+        _ => format!("no frame {predicate}. {advice}"),
+    }
+}
