@@ -1,11 +1,12 @@
 """Holds decoded battery values to canboat's, and to what the published captures are known to hold."""
 
+import json
 import re
 from collections import Counter
 from decimal import Decimal
 from typing import Any
 
-from common import decode, expect_equal, shared
+from common import cellwire, decode, expect_equal, shared
 
 CAPTURES = shared("captures")
 VICTRON_BUS = CAPTURES / "framedash/demolog.log"
@@ -65,6 +66,14 @@ def check_victron_registers() -> None:
     expect_equal(len(signals_of(messages, "vreg_request")), 20, "VREG requests")
 
 
+def check_victron_bus_conforms() -> None:
+    for protocol in (("-p", "nmea2000"), ()):
+        report = json.loads(cellwire("validate", "--format", "json", *protocol, VICTRON_BUS))
+        errors = [finding for finding in report["findings"] if finding["severity"] == "error"]
+        expect_equal((report["frames"], errors), (393, []), f"frames and errors of validate {' '.join(protocol)}")
+        expect_equal(report["decoded"] >= 72, True, "whether validate decoded the battery's messages")
+
+
 def in_our_terms(field: str, text: str) -> object:
     if text == "Unknown":
         return None
@@ -94,6 +103,7 @@ def main() -> None:
     check_victron_battery()
     check_victron_registers()
     check_against_canboat()
+    check_victron_bus_conforms()
 
 
 if __name__ == "__main__":
