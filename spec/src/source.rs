@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::PathBuf;
+use std::string::FromUtf8Error;
 use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, WINDOWS_1252};
@@ -13,6 +14,7 @@ pub(crate) const BUILTIN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/
 
 const MAX_BYTES: usize = 8 << 20;
 const MAX_FILES: usize = 64;
+const MAX_ACCENTS_IN_A_ROW: usize = 3;
 /// Ctrl-Z, with which DOS tools end a file.
 const END_OF_FILE: char = '\u{1A}';
 
@@ -92,14 +94,27 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..]))
         .ok_or_else(|| format!("it is marked as {} but is not; save it as UTF-8", encoding.name()))?
         .into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }),
+        None => String::from_utf8(bytes).or_else(|error| western_text(&error))?,
     };
     if text.contains('\0') {
         return Err("it is not text, or is UTF-16 without a byte-order mark; save it as UTF-8".into());
     }
     Ok(text)
+}
+
+/// Windows-1252 can decode any bytes, so it is refused for those that look like something else: damaged
+/// UTF-8, or the code page of a script whose words have no ASCII letters.
+fn western_text(error: &FromUtf8Error) -> Result<String, String> {
+    let bytes = error.as_bytes();
+    let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    let has_other_script = bytes.split(u8::is_ascii).any(|run| run.len() > MAX_ACCENTS_IN_A_ROW);
+    if (has_utf8 || has_other_script) && !bytes.contains(&0) {
+        let line = bytes[..error.utf8_error().valid_up_to()].split(|&byte| byte == b'\n').count();
+        return Err(format!(
+            "line {line} is not UTF-8, and the file does not look like Windows-1252; save it as UTF-8"
+        ));
+    }
+    Ok(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
 }
 
 /// Removes what editors add. A text of several lines would otherwise differ with the file's line ends.

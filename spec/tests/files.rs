@@ -101,6 +101,8 @@ fn what_is_not_text_is_refused_with_the_remedy() {
     for (bytes, cause) in [
         (utf16(HEADER, u16::to_le_bytes), "UTF-16 without a byte-order mark"),
         (b"PK\x03\x04\0\0".to_vec(), "it is not text"),
+        (b"# Gr\xC3\xB6\xC3\x9Fe\n# 25 \xB0C".to_vec(), "line 2 is not UTF-8"),
+        (b"# In Windows-1251:\n\n# \xC1\xE0\xF2\xE0\xF0\xE5\xFF".to_vec(), "line 3 is not UTF-8"),
         (cut_short, "marked as UTF-16LE but is not"),
         (b"\xEF\xBB\xBF# Gr\xF6\xDFe".to_vec(), "marked as UTF-8 but is not"),
     ] {

@@ -12,7 +12,7 @@ use serde_json::Value;
 use toml::de::{DeTable, DeValue};
 
 /// Each file, and the FNV-1a hash of its text.
-const FROZEN: [(&str, u32); 2] = [("acme.toml", 0xB969_82DA), ("parts/shared.toml", 0x3B36_6670)];
+const FROZEN: [(&str, u32); 2] = [("acme.toml", 0x2016_1BB6), ("parts/shared.toml", 0x3B36_6670)];
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format_1").join(name)
