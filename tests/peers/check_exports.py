@@ -25,6 +25,8 @@ AWKWARD = str(ROOT / "tests" / "specs" / "awkward.toml")
 # These make sentinels and the ends of ranges common.
 EDGE_BYTES = (0x00, 0x7F, 0x80, 0xFD, 0xFE, 0xFF)
 FRAMING = re.compile(r"prefix_byte|frame_sequence|payload_length|payload_byte_\d+")
+# A number in a comment, and its unit.
+SHOWN = r"(-?\d+(?:\.\d+)?)(?: [^ \d]+)?"
 SELECTS = "Tells the messages on this id apart"
 
 
@@ -169,7 +171,7 @@ def agrees(ours: Any, parts: list[Reading]) -> bool:
     if "* 2^" in comment:
         return ours == raw
     value = sum(part.value for part in parts)
-    sentinel = re.search(rf"(-?[\d.]+)[^.(]* \(raw 0x0*{raw % (1 << shift):X}\) means ([a-z ]+)", comment)
+    sentinel = re.search(rf"{SHOWN} \(raw 0x0*{raw % (1 << shift):X}\) means ([a-z ]+)", comment)
     if sentinel:
         meaning = sentinel[2] if sentinel[2] in ("error", "reserved") else None
         return ours == meaning and math.isclose(float(sentinel[1]), value, abs_tol=1e-9)
@@ -178,7 +180,7 @@ def agrees(ours: Any, parts: list[Reading]) -> bool:
         first, *rest = raw.to_bytes(shift // 8, "big")
         return ours == ".".join([format(first, digits)] + [format(byte, digits.replace("X", "02X")) for byte in rest])
     if isinstance(ours, str):
-        ends = re.search(rf"(-?[\d.]+)(?: \w+)??(?: to (-?[\d.]+)[^.]*?)? means {ours}\.", comment)
+        ends = re.search(rf"{SHOWN}(?: to {SHOWN})? means {ours}\.", comment)
         return parts[0].label == ours or bool(ends) and float(ends[1]) <= value <= float(ends[2] or ends[1])
     return ours is not None and parts[0].label is None and math.isclose(ours, value, rel_tol=1e-9, abs_tol=1e-6)
 
@@ -190,7 +192,7 @@ def compare_signal(name: str, ours: Any, prefixes: list[str], readings: dict[str
         bases = prefixes if name == "flags" else bases
         flags = [flag for flag in ours if not re.fullmatch(r"bit_\d+", flag)]
         found = (next((r for base in bases for r in take(readings, join(base, flag))), None) for flag in flags)
-        return all(reading and reading.raw == 1 for reading in found)
+        return all(reading and reading.value == 1 for reading in found)
     for base in filter(None, bases):
         if characters := take(readings, base + r"_char_\d+"):
             return ours == as_text([character.raw for character in characters])
@@ -229,7 +231,7 @@ def compare(sample: Sample, ours: dict[str, Any] | None, readings: dict[str, Rea
         if not compare_signal(name, value, prefixes, readings):
             sys.exit(f"{where}: cellwire gives {name} = {value!r}, but the peer reads {before}")
     for name, reading in readings.items():
-        is_clear_flag = reading.width == 1 and reading.raw == 0
+        is_clear_flag = reading.width == 1 and reading.value == 0
         if not (reading.is_structural or is_clear_flag or FRAMING.fullmatch(name)):
             sys.exit(f"{where}: the peer reads {name} = {reading}, which cellwire does not give")
     return len(signals)
@@ -244,18 +246,20 @@ def our_readings(reference: str, drawn: list[Sample], options: list[str]) -> dic
     return {round(line["time"]) - 1: line for line in decode("-p", reference, *options, stdin=log)}
 
 
-def check(reference: str, dbc: Path, kcd: Path, schema: etree.XMLSchema, options: list[str]) -> int:
-    schema.assertValid(etree.parse(kcd))
-    drawn = samples(cantools.database.load_file(dbc, strict=True), reference)
+def check(reference: str, files: list[Path], options: list[str]) -> int:
+    """Compares a DBC, and any KCD that follows it, with the spec."""
+    for kcd in files[1:]:
+        etree.XMLSchema(etree.parse(shared("schemas/kcd.xsd"))).assertValid(etree.parse(kcd))
+    drawn = samples(cantools.database.load_file(files[0], strict=True), Path(reference).name)
     ours = our_readings(reference, drawn, options)
     compared = 0
-    for path in (dbc, kcd):
+    for path in files:
         for reader in (cantools_reader, canmatrix_reader):
             read = reader(path)
             for index, sample in enumerate(drawn):
                 is_nested = sum(signal.is_multiplexer for signal in sample.message.signals) > 1
                 is_written_by_mistake = "_host" in sample.message.name and "prefix_byte" in sample.message.signal_tree
-                if is_nested and path == kcd:
+                if is_nested and path.suffix == ".kcd":
                     continue
                 readings = {name: r for frame in sample.frames for name, r in read(sample.message, frame).items()}
                 # Between the two ends, a register that is never sent that way has a label and no signals.
@@ -263,6 +267,7 @@ def check(reference: str, dbc: Path, kcd: Path, schema: etree.XMLSchema, options
                     expect_equal(ours[index]["message"], readings["register"].label, f"{path.name}: the label")
                     continue
                 compared += compare(sample, ours.get(index), readings, f"{path.name} in {reader.__name__}")
+    expect_equal(True, compared > 0, f"{reference}: whether anything was compared")
     return compared
 
 
@@ -280,19 +285,19 @@ def check_that_segments_show_no_value() -> None:
 
 def main() -> None:
     logging.getLogger("canmatrix").setLevel(logging.ERROR)
-    schema = etree.XMLSchema(etree.parse(shared("schemas/kcd.xsd")))
     generated = ROOT / "generated"
     for dbc in sorted((generated / "dbc").glob("*.dbc")):
-        compared = check(dbc.stem, dbc, generated / "kcd" / f"{dbc.stem}.kcd", schema, [])
+        compared = check(dbc.stem, [dbc, generated / "kcd" / f"{dbc.stem}.kcd"], [])
         print(f"{dbc.stem}: {compared} values agree")
     for dbc in sorted((generated / "dbc" / "exact-id").glob("*.dbc")):
-        cantools_reader(dbc)
-        canmatrix_reader(dbc)
+        print(f"exact-id/{dbc.stem}: {check(dbc.stem, [dbc], [])} values agree")
     check_that_segments_show_no_value()
 
     others = [
         (AWKWARD, [], []),
         ("mg-master-hv-j1939@2.8", ["--source", "1,2"], []),
+        ("mg-smartlink-mx@1.0", ["--host", "0x10"], []),
+        ("inventus-esagv4860", ["--node", "0x32"], []),
         ("nmea2000-bms", [], ["--celsius"]),
     ]
     with tempfile.TemporaryDirectory() as folder:
@@ -300,7 +305,7 @@ def main() -> None:
         for reference, addresses, options in others:
             for path in (dbc, kcd):
                 cellwire("export", "-p", reference, "-o", path, *addresses, *options)
-            compared = check(reference, dbc, kcd, schema, options)
+            compared = check(reference, [dbc, kcd], options)
             print(f"{' '.join([Path(reference).name, *addresses, *options])}: {compared} values agree")
 
 
