@@ -35,7 +35,7 @@ impl<T: Copy> Latest<T> {
     }
 
     fn get(&self, now: u32) -> Option<T> {
-        self.0.filter(|(_, heard)| now - heard <= STALE_AFTER_SECONDS).map(|(value, _)| value)
+        self.0.filter(|(_, heard)| now.wrapping_sub(*heard) <= STALE_AFTER_SECONDS).map(|(value, _)| value)
     }
 }
 

@@ -9,16 +9,17 @@ use core::fmt;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Reading<T, L = NoLabel> {
+    // Sentinels are in the usual order of their raw values, so that one subtraction gives the variant.
     /// A value.
     Value(T),
-    /// A raw value that has a name instead of a magnitude.
-    Label(L),
-    /// The sender has no value. The signal's documentation says if this means more, such as "disabled".
-    NotAvailable,
-    /// The sender failed to measure it.
-    Error,
     /// The protocol keeps the raw value for later use.
     Reserved,
+    /// The sender failed to measure it.
+    Error,
+    /// The sender has no value. The signal's documentation says if this means more, such as "disabled".
+    NotAvailable,
+    /// A raw value that has a name instead of a magnitude.
+    Label(L),
     /// The payload ends before this optional signal.
     Absent,
 }

@@ -182,44 +182,39 @@ fn arm(protocol: &Protocol, key: Key, sharing: &Sharing<'_>) -> TokenStream {
     let extended = if protocol.accept_29_bit { quote!(_) } else { quote!(false) };
     let (Key::Extended(number) | Key::Pgn(number) | Key::Standard(number) | Key::Node(number)) = key;
     let (stream, number) = (hex(number | u32::from(matches!(key, Key::Extended(_))) << 31), hex(number));
-    match key {
-        Key::Extended(_) | Key::Standard(_) => {
-            let extended = if let Key::Extended(_) = key { quote!(true) } else { extended };
-            let decoded = decoded(key, sharing, &stream);
-            quote!((#extended, #number) => rt::from_fixed(id, #decoded))
-        }
-        Key::Pgn(_) => {
-            let decoded = decoded(key, sharing, &quote!(rt::pgn_stream(raw)));
-            quote!((true, raw) if rt::pgn(raw) == #number => rt::from_pgn(id, #decoded))
-        }
-        Key::Node(_) => {
-            let decoded = decoded(key, sharing, &quote!(raw));
-            quote!((#extended, raw) if self.nodes.sends(#number, raw) => rt::from_node(id, #number, #decoded))
-        }
-    }
+    let (pattern, from, stream) = match key {
+        Key::Extended(_) => (quote!((true, #number)), quote!(rt::from_fixed(id)), stream),
+        Key::Standard(_) => (quote!((#extended, #number)), quote!(rt::from_fixed(id)), stream),
+        Key::Pgn(_) => (
+            quote!((true, raw) if rt::has_pgn(raw, #number)),
+            quote!(rt::from_pgn(id)),
+            quote!(rt::pgn_stream(raw)),
+        ),
+        Key::Node(_) => (
+            quote!((#extended, raw) if self.nodes.sends(#number, raw)),
+            quote!(rt::from_node(id, #number)),
+            quote!(raw),
+        ),
+    };
+    let decoded = decoded(key, sharing, &from, &stream);
+    quote!(#pattern => #decoded)
 }
 
-/// The expression that decodes `data`, given the key of its reassembly.
-fn decoded(key: Key, sharing: &Sharing<'_>, stream: &TokenStream) -> TokenStream {
+/// The expression that decodes `data`, given its origin and the key of its reassembly.
+fn decoded(key: Key, sharing: &Sharing<'_>, from: &TokenStream, stream: &TokenStream) -> TokenStream {
     let (decode, join, measure) = (key.function("decode"), key.function("join"), key.function("measure"));
-    let single = if sharing.single.is_empty() { quote!(Ok(None)) } else { quote!(#decode(data)) };
+    let single = if sharing.single.is_empty() { quote!(Ok(None)) } else { quote!(#decode(#from, data)) };
     let Some(first) = sharing.joined.first() else { return single };
+    let joined = |push: TokenStream| quote!(self.pool.push(#stream, data, #push, |payload, exact| #join(#from, payload, exact)));
     let sdo = |claims: TokenStream, push: TokenStream| {
-        quote! {
-            if self.pool.claims_sdo(#stream, data, rt::Transport::#claims) {
-                self.pool.push(#stream, |assembly| assembly.#push(data), #join)
-            } else {
-                #single
-            }
-        }
+        let joined = joined(quote!(rt::Assembly::#push));
+        quote!(if self.pool.claims_sdo(#stream, data, rt::Transport::#claims) { #joined } else { #single })
     };
     match first.transport {
         Transport::SdoUpload => sdo(quote!(SdoUpload), quote!(push_sdo_upload)),
         Transport::SdoDownload => sdo(quote!(SdoDownload), quote!(push_sdo_download)),
-        Transport::Fragments => {
-            quote!(self.pool.push(#stream, |assembly| rt::push_fragment(assembly, data, #measure), #join))
-        }
-        _ => quote!(self.pool.push(#stream, |assembly| assembly.push_fast_packet(data), #join)),
+        Transport::Fragments => joined(quote!(|assembly, data| rt::push_fragment(assembly, data, #measure))),
+        _ => joined(quote!(rt::Assembly::push_fast_packet)),
     }
 }
 
@@ -229,20 +224,23 @@ fn functions(key: Key, sharing: &Sharing<'_>) -> TokenStream {
             let variant = pascal(&message.name);
             let decode =
                 if let Role::Write { .. } = message.role { quote!(decode_write) } else { quote!(decode) };
-            quote!(rt::#decode(payload, #exact, super::Message::#variant))
+            quote!(rt::#decode(from, payload, #exact, super::Message::#variant))
         };
         by_selectors(messages, decode, quote!(Ok(None)))
     };
     let mut functions = TokenStream::new();
     if !sharing.single.is_empty() {
         let (name, body) = (key.function("decode"), select(&sharing.single, quote!(true)));
-        functions.extend(quote!(#[inline] fn #name(payload: &[u8]) -> rt::Decoded<super::Message> { #body }));
+        functions.extend(quote! {
+            #[inline]
+            fn #name(from: rt::Origin, payload: &[u8]) -> rt::Decoded<super::Message> { #body }
+        });
     }
     if let Some(first) = sharing.joined.first() {
         let (name, body) = (key.function("join"), select(&sharing.joined, quote!(exact)));
         functions.extend(quote! {
             #[inline]
-            fn #name(payload: &[u8], exact: bool) -> rt::Decoded<super::Message> { #body }
+            fn #name(from: rt::Origin, payload: &[u8], exact: bool) -> rt::Decoded<super::Message> { #body }
         });
         functions.extend((first.transport == Transport::Fragments).then(|| measure(key, &sharing.joined)));
     }

@@ -41,6 +41,8 @@ pub fn source(protocol: &Protocol) -> String {
     let mut items = vec![quote! {
         use ::cellwire::runtime as rt;
         pub use self::decoder::Decoder;
+
+        const _: () = rt::require_form(1);
     }];
     items.extend(message::union(protocol));
     items.extend(types.structs().flat_map(|message| message::items(&types, message)));

@@ -1,5 +1,4 @@
-//! What generated code calls. It is not part of the stable API: generated code needs the release
-//! of this crate that matches its generator.
+//! What generated code calls. It is not part of the stable API.
 
 mod bits;
 mod draft;
@@ -20,13 +19,22 @@ pub(crate) use named::FlagName;
 pub use named::{Enum, Named, display_enum, display_flags, label_of};
 pub use nodes::Nodes;
 pub use pool::{Pool, pgn_stream, push_fragment};
-pub use receive::{Decoded, decode, decode_write, from_fixed, from_node, from_pgn, id_parts, pgn};
+pub use receive::{
+    Decoded, Origin, decode, decode_write, from_fixed, from_node, from_pgn, has_pgn, id_parts,
+};
 pub use writer::{Buffer, Payload, Put, Signals, Writer};
 
 #[cfg(feature = "defmt")]
 pub use crate::defmt_support::exports as defmt_support;
 #[cfg(feature = "serde")]
 pub use crate::serde_support::exports as serde_support;
+pub use crate::transport::Assembly;
 pub use crate::{
     __enum as impl_enum, __flags as impl_flags, __message as impl_message, __signals as impl_signals,
 };
+
+/// Stops the build of code that was generated for another form of this module. Count the number up,
+/// here and in the generator, with any change that older generated code would not survive.
+pub const fn require_form(form: u32) {
+    assert!(form == 1, "another release of cellwire generated this code: generate it again with this one");
+}

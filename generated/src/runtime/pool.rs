@@ -6,7 +6,8 @@ use crate::transport::{Assembly, Step, sdo};
 
 #[derive(Clone, Debug)]
 struct Slot<const N: usize> {
-    stream: u32,
+    /// The stream with its bits inverted, so that zero is none.
+    owner: u32,
     /// How many frames have gone to other slots since the last one here.
     age: u16,
     assembly: Assembly<N>,
@@ -17,44 +18,58 @@ struct Slot<const N: usize> {
 pub struct Pool<const SENDERS: usize, const N: usize>([Slot<N>; SENDERS]);
 
 impl<const SENDERS: usize, const N: usize> Pool<SENDERS, N> {
+    /// All zeros, so that a `static` decoder takes no flash for it.
     pub const EMPTY: Self = {
         assert!(SENDERS > 0, "a decoder needs room for at least one sender");
-        Self([const { Slot { stream: u32::MAX, age: u16::MAX, assembly: Assembly::new() } }; SENDERS])
+        Self([const { Slot { owner: 0, age: 0, assembly: Assembly::new() } }; SENDERS])
     };
 
     /// Gives a frame to its sender's assembly, and a whole payload to `decode`, with whether its
     /// length is exact.
-    #[inline(never)]
+    #[inline(always)]
     pub fn push<M>(
         &mut self,
         stream: u32,
-        push: impl FnOnce(&mut Assembly<N>) -> Step,
+        data: &[u8],
+        push: fn(&mut Assembly<N>, &[u8]) -> Step,
         decode: impl FnOnce(&[u8], bool) -> Decoded<M>,
     ) -> Decoded<M> {
         // A frame that starts nothing, such as an expedited SDO, must not displace another message.
-        let mut scratch = Assembly::new();
-        let assembly = self.slot(stream).map_or(&mut scratch, |slot| &mut slot.assembly);
-        let step = push(assembly);
-        if step.complete {
-            return decode(assembly.payload(), assembly.has_exact_length());
+        let mut spare = None;
+        match self.join(stream, data, push, &mut spare)? {
+            Some(whole) => decode(whole.payload(), whole.has_exact_length()),
+            None => Ok(None),
         }
-        if let Some(stalest) = self.0.iter_mut().max_by_key(|slot| slot.age).filter(|_| scratch.is_active()) {
-            *stalest = Slot { stream, age: 0, assembly: scratch };
-            return Err(DecodeError::Overrun);
-        }
-        step.fault.map_or(Ok(None), |fault| Err(fault.into()))
     }
 
-    /// The stream's slot, or else one that has no message in progress.
-    fn slot(&mut self, stream: u32) -> Option<&mut Slot<N>> {
+    /// The assembly that a frame completes, if any.
+    #[inline(never)]
+    fn join<'a>(
+        &'a mut self,
+        stream: u32,
+        data: &[u8],
+        push: fn(&mut Assembly<N>, &[u8]) -> Step,
+        spare: &'a mut Option<Assembly<N>>,
+    ) -> Result<Option<&'a Assembly<N>>, DecodeError> {
         self.0.iter_mut().for_each(|slot| slot.age = slot.age.saturating_add(1));
-        let usable = self.0.iter_mut().filter(|slot| slot.stream == stream || !slot.assembly.is_active());
-        let slot = usable.max_by_key(|slot| (slot.stream == stream, slot.age))?;
-        if slot.stream != stream {
-            slot.assembly.reset();
+        let is_usable = |slot: &Slot<N>| slot.owner == !stream || !slot.assembly.is_active();
+        // The stream's slot, or else one that has no message in progress, or else the stalest.
+        let best = self.0.iter_mut().max_by_key(|slot| (slot.owner == !stream, is_usable(slot), slot.age));
+        let Some(slot) = best else { return Ok(None) };
+        if is_usable(slot) {
+            if slot.owner != !stream {
+                slot.assembly.reset();
+            }
+            (slot.owner, slot.age) = (!stream, 0);
+            return outcome(push(&mut slot.assembly, data), &slot.assembly);
         }
-        (slot.stream, slot.age) = (stream, 0);
-        Some(slot)
+        let spare = spare.insert(Assembly::new());
+        let step = push(spare, data);
+        if spare.is_active() {
+            *slot = Slot { owner: !stream, age: 0, assembly: spare.clone() };
+            return Err(DecodeError::Overrun);
+        }
+        outcome(step, spare)
     }
 
     /// Whether a frame on an SDO's id is part of the transport. An abort is not, and ends the transfer.
@@ -62,9 +77,17 @@ impl<const SENDERS: usize, const N: usize> Pool<SENDERS, N> {
         let initiate = if transport == Transport::SdoUpload { sdo::UPLOAD } else { sdo::DOWNLOAD };
         let Some(specifier) = data.first().map(|command| command & sdo::SPECIFIER) else { return true };
         if specifier == sdo::ABORT {
-            self.0.iter_mut().filter(|slot| slot.stream == stream).for_each(|slot| slot.assembly.reset());
+            self.0.iter_mut().filter(|slot| slot.owner == !stream).for_each(|slot| slot.assembly.reset());
         }
         specifier == sdo::SEGMENT || specifier == initiate
+    }
+}
+
+fn outcome<const N: usize>(step: Step, assembly: &Assembly<N>) -> Result<Option<&Assembly<N>>, DecodeError> {
+    match step.fault {
+        _ if step.complete => Ok(Some(assembly)),
+        Some(fault) => Err(fault.into()),
+        None => Ok(None),
     }
 }
 

@@ -1,4 +1,7 @@
 //! The steps of a generated decoder.
+//!
+//! They are inlined, and build the result in one place. The optimiser can then keep a message in
+//! registers, and drop the reading of those that a program ignores.
 
 use embedded_can::Id;
 
@@ -7,7 +10,7 @@ use super::layout::takes_destination;
 use crate::{Codec, DecodeError, Received};
 
 /// `None` if a frame is not this protocol's, or does not yet complete a message.
-pub type Decoded<M> = Result<Option<M>, DecodeError>;
+pub type Decoded<M> = Result<Option<Received<M>>, DecodeError>;
 
 /// Whether an id has 29 bits, and its value.
 #[inline]
@@ -18,51 +21,56 @@ pub fn id_parts(id: Id) -> (bool, u32) {
     }
 }
 
-/// The PGN within a 29-bit id.
+/// Whether a 29-bit id has this PGN.
+#[inline(always)]
+pub fn has_pgn(id: u32, pgn: u32) -> bool {
+    id & if takes_destination(pgn) { 0x03FF_0000 } else { 0x03FF_FF00 } == pgn << 8
+}
+
+/// Where a frame came from.
+pub type Origin = Received<()>;
+
 #[inline]
-pub fn pgn(id: u32) -> u32 {
-    let pgn = id >> 8 & 0x3_FFFF;
-    if takes_destination(pgn) { pgn & !0xFF } else { pgn }
+pub fn from_fixed(id: Id) -> Origin {
+    Received { message: (), id, source: None, destination: None }
+}
+
+#[inline]
+pub fn from_node(id: Id, base: u32) -> Origin {
+    Received { source: Some(id_parts(id).1.wrapping_sub(base) as u8), ..from_fixed(id) }
+}
+
+#[inline]
+pub fn from_pgn(id: Id) -> Origin {
+    let raw = id_parts(id).1;
+    let destination = takes_destination(raw >> 8).then_some((raw >> 8) as u8);
+    Received { source: Some(raw as u8), destination, ..from_fixed(id) }
 }
 
 /// Decodes a payload whose selectors have matched.
-#[inline]
-pub fn decode<T: Codec, M>(payload: &[u8], exact: bool, variant: impl FnOnce(T) -> M) -> Decoded<M> {
-    Ok(Some(variant(T::read(T::LAYOUT.fit(payload, exact)?))))
+#[inline(always)]
+pub fn decode<T: Codec, M>(
+    from: Origin,
+    payload: &[u8],
+    exact: bool,
+    variant: impl FnOnce(T) -> M,
+) -> Decoded<M> {
+    received(from, T::LAYOUT.fit(payload, exact)?, variant)
 }
 
 /// Decodes the payload of a write.
-#[inline]
-pub fn decode_write<T: Written, M>(payload: &[u8], exact: bool, variant: impl FnOnce(T) -> M) -> Decoded<M> {
-    Ok(Some(variant(T::read(T::WRITE.fit(payload, exact)?))))
+#[inline(always)]
+pub fn decode_write<T: Written, M>(
+    from: Origin,
+    payload: &[u8],
+    exact: bool,
+    variant: impl FnOnce(T) -> M,
+) -> Decoded<M> {
+    received(from, T::WRITE.fit(payload, exact)?, variant)
 }
 
 #[inline(always)]
-fn received<M>(
-    id: Id,
-    source: Option<u8>,
-    destination: Option<u8>,
-    decoded: Decoded<M>,
-) -> Decoded<Received<M>> {
-    match decoded {
-        Ok(Some(message)) => Ok(Some(Received { message, id, source, destination })),
-        Ok(None) => Ok(None),
-        Err(error) => Err(error),
-    }
-}
-
-#[inline]
-pub fn from_fixed<M>(id: Id, decoded: Decoded<M>) -> Decoded<Received<M>> {
-    received(id, None, None, decoded)
-}
-
-#[inline]
-pub fn from_node<M>(id: Id, base: u32, decoded: Decoded<M>) -> Decoded<Received<M>> {
-    received(id, Some(id_parts(id).1.wrapping_sub(base) as u8), None, decoded)
-}
-
-#[inline]
-pub fn from_pgn<M>(id: Id, decoded: Decoded<M>) -> Decoded<Received<M>> {
-    let raw = id_parts(id).1;
-    received(id, Some(raw as u8), takes_destination(raw >> 8).then_some((raw >> 8) as u8), decoded)
+fn received<T: Codec, M>(from: Origin, payload: &[u8], variant: impl FnOnce(T) -> M) -> Decoded<M> {
+    let Received { id, source, destination, .. } = from;
+    Ok(Some(Received { message: variant(T::read(payload)), id, source, destination }))
 }

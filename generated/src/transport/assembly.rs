@@ -67,7 +67,7 @@ impl<const N: usize> Assembly<N> {
             next: 0,
             state: State::Idle,
             distinct: false,
-            sized: true,
+            sized: false,
         }
     }
 
