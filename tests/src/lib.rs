@@ -11,3 +11,10 @@ pub mod awkward {
 pub mod empty {
     include!(concat!(env!("OUT_DIR"), "/empty.rs"));
 }
+
+/// The pages whose Rust blocks run as doctests.
+#[cfg(doctest)]
+mod pages {
+    #[doc = include_str!("../../docs/rust.md")]
+    mod rust {}
+}

@@ -7,7 +7,9 @@ mod api;
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;
+mod pages;
 mod properties;
+mod public_api;
 mod quantities;
 mod reassembly;
 mod revisions;

@@ -21,6 +21,12 @@ pub fn is_forbidden_write(protocol: &Protocol, message: &Message) -> bool {
     matches!(message.role, Role::Write { .. }) && protocol.entry_of(message).unwrap().1.access == Access::Read
 }
 
+/// A float in JSON cannot hold every step of such a signal.
+pub fn has_wide_scaled_signal(message: &Message) -> bool {
+    let is_scaled = |signal: &Signal| signal.number().is_some_and(|number| !number.is_unscaled());
+    message.signals.iter().any(|signal| is_scaled(signal) && signal.field.width() > 32)
+}
+
 fn conforms(signal: &Signal, payload: &[u8]) -> bool {
     let Some(raw) = signal.read(payload).unwrap().int() else { return true };
     let (min, max) = signal.raw_range();
@@ -71,12 +77,7 @@ fn every_message_survives_json_and_has_the_guides_id() {
     for_every_message(4, |codec, message, rng| {
         let json =
             json!({ &message.name: traffic::signals(message, &traffic::payload(message, false, rng)) });
-        // A float cannot hold every step of a wider signal.
-        if message
-            .signals
-            .iter()
-            .any(|signal| signal.number().is_some_and(|n| !n.is_unscaled()) && signal.field.width() > 32)
-        {
+        if has_wide_scaled_signal(message) {
             return;
         }
         let parsed = (codec.parse)(&json);
