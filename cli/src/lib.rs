@@ -5,6 +5,7 @@ mod codec;
 mod commands;
 mod decode;
 mod detect;
+mod diff;
 mod encode;
 mod examples;
 mod options;

@@ -5,6 +5,7 @@ mod completions;
 mod convert;
 mod decode;
 mod detect;
+mod diff;
 mod encode;
 mod export;
 mod import;
@@ -45,6 +46,7 @@ enum Command {
     Export(export::Args),
     Check(check::Args),
     Import(import::Args),
+    Diff(diff::Args),
     Convert(convert::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -62,6 +64,7 @@ pub(crate) fn run() -> Result<ExitCode> {
         Command::Simulate(args) => simulate::run(args),
         Command::Export(args) => export::run(args),
         Command::Import(args) => import::run(args),
+        Command::Diff(args) => diff::run(args),
         Command::Convert(args) => convert::run(args),
         Command::Schema(args) => schema::run(args),
         Command::Completions(args) => completions::run(args),

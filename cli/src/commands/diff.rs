@@ -1,0 +1,128 @@
+//! `cellwire diff`
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use crate::capture::{Capture, InputArgs};
+use crate::diff::{Both, Definition, Diff, Severity, Totals, render};
+use crate::{options, output, terminal};
+
+/// Show what changes on the wire between two revisions, protocols, specs or DBC files
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  cellwire diff mg-smartlink-mx@1.0 mg-smartlink-mx@1.1
+  cellwire diff mg-master-hv mg-smartlink-mx --capture boat.log
+  cellwire diff mine.dbc sigineer-bms
+  cellwire diff main/battery.toml battery.toml --format markdown")]
+pub(super) struct Args {
+    /// What you have: ID[@REV], a spec file, or a file that ends in .dbc
+    old: String,
+
+    /// What you are moving to, in the same forms
+    new: String,
+
+    /// How to write the changes
+    #[arg(long, value_enum, default_value_t, ignore_case = true)]
+    format: Format,
+
+    /// List every cosmetic change in the text, however many there are
+    #[arg(long)]
+    all: bool,
+
+    /// Count how often each change touches the traffic in this file, or in - for standard input
+    #[arg(long, value_name = "FILE")]
+    capture: Vec<OsString>,
+
+    /// Read only this channel of the capture, named as in it: can0, 1
+    #[arg(long, value_name = "NAME", requires = "capture")]
+    channel: Option<String>,
+
+    /// Count only the capture's frames from or to these addresses or node ids: 0x50, 0x50-0x53
+    #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = options::addresses, requires = "capture")]
+    source: Vec<RangeInclusive<u8>>,
+
+    /// Exit with 1 if a change is this severe or worse
+    #[arg(long, value_enum, value_name = "SEVERITY", default_value_t, ignore_case = true)]
+    fail_on: Threshold,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Format {
+    #[default]
+    Text,
+    Json,
+    Markdown,
+}
+
+#[derive(Clone, Copy, Default, clap::ValueEnum)]
+enum Threshold {
+    #[default]
+    Breaking,
+    Undocumented,
+    Compatible,
+    #[value(alias = "any")]
+    Cosmetic,
+    #[value(alias = "none")]
+    Never,
+}
+
+pub(super) fn run(args: Args) -> Result<ExitCode> {
+    let diff = Diff::new(Both { old: definition(&args.old)?, new: definition(&args.new)? });
+    let mut changes = diff.changes();
+    if !args.capture.is_empty() {
+        let inputs = InputArgs { inputs: args.capture, channel: args.channel, ..Default::default() };
+        let mut capture = Capture::open(&inputs)?;
+        capture.stop_on_interrupt();
+        capture.show_progress();
+        warn_about(diff.count(&mut changes, &mut capture, &options::each_once(&args.source))?);
+    }
+    let names = Both { old: args.old.as_str(), new: args.new.as_str() };
+    match args.format {
+        Format::Text => terminal::print(&render::text(names, &changes, args.all))?,
+        Format::Json => output::write(None, render::json(&changes)?.as_bytes())?,
+        Format::Markdown => output::write(None, render::markdown(names, &changes).as_bytes())?,
+    }
+    let threshold = match args.fail_on {
+        Threshold::Breaking => Severity::Breaking,
+        Threshold::Undocumented => Severity::Undocumented,
+        Threshold::Compatible => Severity::Compatible,
+        Threshold::Cosmetic => Severity::Cosmetic,
+        Threshold::Never => return Ok(ExitCode::SUCCESS),
+    };
+    Ok(super::verdict(changes.iter().any(|change| change.severity >= threshold)))
+}
+
+fn warn_about(totals: Totals) {
+    if let Some(fault) = totals.first_fault {
+        let lines = terminal::counted(totals.unreadable, "line");
+        terminal::warning(format_args!("{lines} of the capture could not be read, first {fault}"));
+    }
+    if totals.decoded == 0 {
+        terminal::warning("the capture has no message of either side: `cellwire detect` shows what it holds");
+    }
+}
+
+fn definition(reference: &str) -> Result<Definition> {
+    let path = Path::new(reference);
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if extension != "dbc" {
+        let is_other_file = path.is_file() && extension != "toml";
+        let spec = cellwire_spec::load(reference).map(|protocol| Definition::Spec(protocol.into()));
+        return match spec {
+            Err(error) if is_other_file => Err(error)
+                .context(format!("{reference} was read as a spec, because its name does not end in .dbc")),
+            spec => Ok(spec?),
+        };
+    }
+    let import = super::import::read(path)?;
+    let left_out = import.losses().iter().filter(|loss| loss.is_left_out());
+    let left_out: String = left_out.map(|loss| format!("\n  {loss}")).collect();
+    if !left_out.is_empty() {
+        terminal::warning(format_args!("these parts of {reference} are not compared:{left_out}"));
+    }
+    Ok(Definition::Dbc(import.into()))
+}
