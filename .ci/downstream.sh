@@ -20,7 +20,8 @@ run() {
 package = { name = "user", edition = "$1" }
 dependencies.cellwire = { $2, default-features = false, features = ["nmea2000"] }
 build-dependencies.cellwire-codegen = { $2 }
-profile.release.opt-level = 0
+# With the lto of tests/firmware, the build dependencies are compiled once for both.
+profile.release = { lto = true, opt-level = 0 }
 $3
 END
   cargo run --release --manifest-path "$user/Cargo.toml" --target-dir "$root/target/outside"

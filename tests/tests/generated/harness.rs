@@ -66,7 +66,8 @@ macro_rules! codec {
             reference: $reference,
             protocol: cellwire_spec::load($reference).unwrap(),
             decoder: || {
-                let mut decoder = $($module)::+::Decoder::new();
+                // Room for each id of one sender, because the CLI has no limit.
+                let mut decoder = $($module)::+::Decoder::<8>::with_capacity();
                 Box::new(move |frame| {
                     Ok(decoder.push(frame)?.map(|received| Decoded::new(received.message.name(), received)))
                 })

@@ -4,6 +4,7 @@
 mod harness;
 
 mod api;
+mod cli;
 #[path = "../common/mod.rs"]
 mod common;
 mod examples;
