@@ -48,8 +48,12 @@ pub(crate) fn has_nodes(protocol: &Protocol) -> bool {
 
 pub(crate) fn message<'a>(protocol: &'a Protocol, name: &str) -> Result<&'a Message> {
     protocol.message(name).ok_or_else(|| {
-        let known = protocol.messages.iter().map(|message| message.name.as_str());
-        let (reference, hint) = (protocol.reference(), names::did_you_mean(name, known));
+        let revisions = Spec::builtin(&protocol.id).map(|spec| spec.protocols()).unwrap_or_default();
+        let hint = match revisions.iter().find(|revision| revision.message(name).is_some()) {
+            Some(revision) => format!(", but {} has it", revision.reference()),
+            None => names::did_you_mean(name, protocol.messages.iter().map(|message| message.name.as_str())),
+        };
+        let reference = protocol.reference();
         anyhow!("{reference} has no message `{name}`{hint}. `cellwire show` lists a protocol's messages")
     })
 }

@@ -1,10 +1,10 @@
 //! Turns the lines of `decode --format json` back into frames.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use cellwire_spec::model::{Address, Endpoints, Message, Protocol, Raw};
+use cellwire_spec::model::{Address, Endpoints, Label, Message, Protocol, Raw};
 use cellwire_spec::{Exact, Frame};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -13,7 +13,7 @@ use serde_json::value::RawValue;
 use super::Addressing;
 use super::values::{parse_value, signal_index};
 use crate::capture::{LogWriter, Time};
-use crate::{codec, options};
+use crate::{codec, options, terminal};
 
 /// Bounds the memory for sequence counters.
 const MAX_COUNTERS: usize = 1 << 16;
@@ -44,12 +44,13 @@ pub(crate) struct JsonEncoder {
     celsius: bool,
     /// The next fast packet's number, by id.
     sequences: FxHashMap<u32, u8>,
+    warnings: BTreeSet<String>,
 }
 
 impl JsonEncoder {
     pub fn new(named: Vec<Protocol>, addressing: Addressing, celsius: bool) -> Self {
-        let (log, builtin, sequences) = Default::default();
-        Self { log, named, builtin, addressing, celsius, sequences }
+        let (log, builtin, sequences, warnings) = Default::default();
+        Self { log, named, builtin, addressing, celsius, sequences, warnings }
     }
 
     pub fn add_line(&mut self, text: &str) -> Result<()> {
@@ -85,6 +86,9 @@ impl JsonEncoder {
         self.addressing.apply(message, &mut endpoints)?;
 
         let payload = payload(message, line, self.celsius || line.celsius)?;
+        for warning in lossy_labels(message, line).filter(|warning| self.warnings.insert(warning.clone())) {
+            terminal::warning(warning);
+        }
         if self.sequences.len() == MAX_COUNTERS {
             self.sequences.clear();
         }
@@ -153,6 +157,15 @@ fn payload(message: &Message, line: &Line, celsius: bool) -> Result<Vec<u8>> {
     let mut payload = codec::payload(message, &values)?;
     payload.truncate(length);
     Ok(payload)
+}
+
+/// A warning for each label that does not tell which of its raw values was sent.
+fn lossy_labels(message: &Message, line: &Line) -> impl Iterator<Item = String> {
+    line.signals.iter().filter_map(|(name, value)| {
+        let label = message.signal(name)?.labels()?.named(value.get().trim_matches('"'))?;
+        let Label { name: word, first, last, .. } = label;
+        (first != last).then(|| format!("{name}={word} stands for {first} to {last}, and is sent as {first}"))
+    })
 }
 
 /// The value as it would be typed after `name=`.

@@ -18,6 +18,8 @@ mod verdict;
 
 use std::rc::Rc;
 
+use cellwire_spec::model::Sender;
+
 use self::conversations::Conversations;
 pub(crate) use self::finding::{Code, Finding, Place, Severity};
 use self::ledger::{Ledger, Topic};
@@ -49,7 +51,7 @@ pub(crate) struct Validator {
     /// Frames typed as arguments are picked from a capture, so their times say nothing.
     is_typed: bool,
     latest: Option<Time>,
-    /// By protocol: whether any frame was its own, and whether any was more than generic.
+    /// By protocol: whether any frame was its own, and whether any shows a battery.
     heard: Vec<(bool, bool)>,
 }
 
@@ -143,7 +145,8 @@ impl Observer for Validator {
         heard.0 = true;
         match arrival.outcome {
             Outcome::Message(index) | Outcome::BadLength(index) => {
-                heard.1 |= !arrival.codec.protocol.messages[index].generic;
+                let message = &arrival.codec.protocol.messages[index];
+                heard.1 |= !message.generic && message.sender != Sender::Host;
                 self.message(arrival, index, now);
             }
             Outcome::Partial => self.conversations.undecoded(arrival, now, &mut self.ledger, &self.timing),

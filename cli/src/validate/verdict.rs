@@ -43,7 +43,7 @@ pub(crate) struct Verdict {
 }
 
 impl Verdict {
-    /// `heard` tells, by protocol, whether any frame was its own, and whether any was more than generic.
+    /// `heard` tells, by protocol, whether any frame was its own, and whether any shows a battery.
     pub(super) fn new(
         traffic: &Traffic,
         counts: Counts,
@@ -73,7 +73,7 @@ impl Verdict {
                 ((true, false), _) if is_timed => (
                     Severity::Warning,
                     format!(
-                        "no {reference} device is heard from, other than in messages that any device sends"
+                        "no battery of {reference} is heard. Check that it is on, its bit rate, and which protocol it is set to"
                     ),
                 ),
                 _ => return None,
