@@ -76,6 +76,16 @@ fn what_is_left_out_is_reported_and_the_rest_is_read() {
 }
 
 #[test]
+fn a_cut_off_message_and_a_long_id_are_mentioned() {
+    assert!(
+        cellwire(&["decode", "-p", "nmea2000", "19F21250#400B0100005062FF"])
+            .stderr
+            .contains("1 unfinished message")
+    );
+    assert!(cellwire(&["decode", &format!("00000{PACK}")]).stderr.contains("29 bits"));
+}
+
+#[test]
 fn senders_and_channels_are_reassembled_apart() {
     let frames =
         [("can0", "50#400B0100005062FF"), ("can1", "50#400B0100001E62FF"), ("can0", "51#400B0100000A62FF")];

@@ -79,6 +79,13 @@ fn refusals_name_the_signal_and_what_it_accepts() {
 }
 
 #[test]
+fn a_text_that_fragments_would_cut_short_is_refused() {
+    let run = |serial| cellwire(&["encode", "-p", "sigineer-bms", "serial_number", "battery_id=1", serial]);
+    assert!(run("serial_number=ABCDEFGHIJKLMNOPQRS UVW").refusal().contains("byte 20"));
+    assert_eq!(run("serial_number=ABCDEFGHIJKLMNOPQR TUVW").expect(0).lines().count(), 4);
+}
+
+#[test]
 fn options_set_the_parts_of_the_id() {
     let request = "vreg_request register=firmware_version";
     assert_eq!(encode("mg-master-hv", request).expect(0), "1CEF5020#669901000201FFFF\n");
@@ -118,7 +125,7 @@ fn json_keeps_short_payloads_unknown_frames_and_channels() {
 
 #[test]
 fn a_label_for_several_values_is_encoded_with_a_warning() {
-    let line = r#"{"protocol":"mg-master-hv","message":"bms_state","signals":{"bms_state":"initializing"}}"#;
+    let line = r#"{"protocol":"mg-master-hv","message":"bms_state","signals":{"state":"initializing"}}"#;
     assert!(cellwire_with(&["encode", "--json", "-"], line).stderr.contains("stands for 0 to 8"));
 }
 

@@ -75,7 +75,7 @@ fn each_battery_is_timed_by_itself() {
     let protocol = "mg-master-hv-j1939";
     let log = Log::simulated(protocol, 5, &["--source", "0x50,0x51"]);
     assert_clean(&log.validate(protocol));
-    let log = log.without("0DFF4051#", |_| true);
+    let log = log.without("01FF4051#", |_| true);
     assert_eq!(
         only(&log.validate(protocol), "warning missing charge_discharge_limits")["sources"],
         json!([0x51])

@@ -1,7 +1,7 @@
 //! Builds a message's payload from raw values, and its frames from the payload.
 
-use anyhow::{Result, bail};
-use cellwire::transport::Split;
+use anyhow::{Result, bail, ensure};
+use cellwire::transport::{Assembly, MAX_PAYLOAD, Split};
 use cellwire_spec::Frame;
 use cellwire_spec::model::{Endpoints, Kind, Message, Raw, Signal, Transport};
 
@@ -29,7 +29,25 @@ pub(crate) fn payload(message: &Message, values: &[Option<Raw>]) -> Result<Vec<u
     if let Some(end) = chosen.iter().find_map(|(signal, raw)| end_of_variable_text(message, signal, raw)) {
         payload.truncate(end.max(message.min_length));
     }
+    if message.transport == Transport::Fragments {
+        check_arrives_whole(message, &payload)?;
+    }
     Ok(payload)
+}
+
+/// A fragment that ends in padding ends the message, so one that does too soon would cut it short.
+fn check_arrives_whole(message: &Message, payload: &[u8]) -> Result<()> {
+    let mut assembly = Assembly::<MAX_PAYLOAD>::new();
+    Split::fragments(payload)
+        .any(|chunk| assembly.push_fragment(&chunk, message.min_length, message.length).complete);
+    let received = assembly.payload().len();
+    ensure!(
+        payload.iter().skip(received).all(|byte| matches!(byte, 0x00 | 0xFF)),
+        "a receiver would take byte {} of `{}` for padding, and lose the rest: put no space, 0x00 or 0xFF there",
+        received.saturating_sub(1),
+        message.name
+    );
+    Ok(())
 }
 
 fn end_of_variable_text(message: &Message, signal: &Signal, raw: &Raw) -> Option<usize> {

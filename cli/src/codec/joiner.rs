@@ -59,6 +59,11 @@ impl Joiner {
         self.senders.clear();
     }
 
+    /// How many messages have been started but not finished.
+    pub fn unfinished(&self) -> u64 {
+        self.senders.values().filter(|sender| sender.assembly.is_active()).count() as u64
+    }
+
     /// The same as [`Joiner::push`] for a record of data, which its logger may have joined already.
     #[inline]
     pub fn take(

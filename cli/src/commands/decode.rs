@@ -75,6 +75,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         0 if counts.decoded == 0 => {
             terminal::warning("no frame is of the protocol; `cellwire detect` tells what a capture holds")
         }
+        1.. if traffic.is_detecting()
+            && counts.decoded > 0
+            && traffic.assignment().protocols().is_empty() =>
+        {
+            terminal::note("no battery is detected, so only the messages that any device sends are decoded");
+        }
         _ => {}
     }
     output.finish()?;

@@ -27,6 +27,7 @@ pub(super) struct Caveats {
 enum Topic {
     Range(usize, usize, usize),
     Length(usize, usize, bool),
+    IdFormat(usize),
     Text(String),
 }
 
@@ -91,6 +92,17 @@ impl Caveats {
     }
 
     #[cold]
+    pub fn wrong_id_format(&mut self, arrival: &Arrival) {
+        if self.topics.insert(Topic::IdFormat(arrival.protocol)) {
+            self.at(
+                arrival.batch,
+                arrival.record,
+                "the id has 29 bits instead of 11, which a receiver may not accept",
+            );
+        }
+    }
+
+    #[cold]
     pub fn broken(&mut self, arrival: &Arrival) {
         self.broken += 1;
         if self.broken == 1 {
@@ -127,6 +139,7 @@ impl Caveats {
         let skipped = [
             (hidden(self.unmatched), "unknown message"),
             (hidden(counts.foreign), "foreign frame"),
+            (counts.unfinished, "unfinished message"),
             (counts.remote, "remote frame"),
             (counts.fd, "CAN FD frame"),
             (counts.bus_errors, "error frame"),

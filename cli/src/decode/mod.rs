@@ -123,6 +123,9 @@ impl<W: Write> Printer<W> {
             Format::Csv => csv::message(&mut self.text, template, arrival, index),
         };
         self.printed += 1;
+        if arrival.extended != arrival.route.address.is_extended() {
+            self.caveats.wrong_id_format(arrival);
+        }
         if !in_range {
             self.caveats.out_of_range(arrival, index);
         }

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cellwire_spec::model::{Address, Protocol};
+use cellwire_spec::model::Address;
 
+use super::choice::choose;
 use super::{Evidence, Survey, Unit};
 use crate::codec::Codec;
 
@@ -119,56 +120,15 @@ impl Assignment {
 
     fn detect(&mut self, survey: &Survey) {
         self.alternatives.clear();
-        let protocol = |index: usize| &survey.codecs[index].protocol;
-        for (&unit, all) in &survey.evidence {
+        for (&unit, evidence) in &survey.evidence {
             if !self.is_wanted(unit.source) {
                 continue;
             }
-            let unit_ids = survey.ids.get(&unit).copied().unwrap_or(0);
-            let possible = all.iter().filter(|(index, evidence)| {
-                let is_usual = evidence.sends_the_usual(protocol(**index)) || 2 * evidence.ids >= unit_ids;
-                let is_sound = evidence.decoded >= evidence.bad_length && evidence.is_specific();
-                let is_general = protocol(**index).recognition.specialises.is_empty();
-                let is_guessable = evidence.is_specific() || (is_general && unit.source.is_none());
-                !evidence.excluded
-                    && (is_sound && (evidence.identified || is_usual || !is_general)
-                        || self.is_guess && is_guessable)
-            });
-            let (mut fitting, mut others): (Vec<_>, Vec<_>) = possible.partition(|(index, evidence)| {
-                evidence.identified || protocol(**index).recognition.specialises.is_empty()
-            });
-            if fitting.is_empty() && self.is_guess {
-                std::mem::swap(&mut fitting, &mut others);
-            }
-            let replaced = |index: usize| {
-                fitting
-                    .iter()
-                    .any(|(other, _)| protocol(**other).recognition.specialises.contains(&protocol(index).id))
-            };
-            let mut ranked: Vec<_> =
-                fitting.iter().copied().filter(|(index, _)| !replaced(**index)).collect();
-            ranked.sort_by_key(|(_, evidence)| std::cmp::Reverse(evidence.conforming));
-
-            let mut chosen: Vec<(usize, &Evidence)> = Vec::new();
-            for (&index, evidence) in ranked {
-                match chosen.iter().find(|(other, _)| are_rivals(&survey.codecs[*other], protocol(index))) {
-                    Some((_, winner)) => {
-                        self.alternatives.insert((unit, index));
-                        self.ties.extend((winner.conforming == evidence.conforming).then_some((unit, index)));
-                    }
-                    None => chosen.push((index, evidence)),
-                }
-            }
-            // A protocol that has marks and shows none is worth naming only if it explains more ids.
-            let explained = chosen.iter().map(|(_, evidence)| evidence.ids).max().unwrap_or(0);
-            let others = others.iter().filter(|(index, evidence)| {
-                let has_marks = !protocol(**index).recognition.identified_by.is_empty();
-                !replaced(**index) && (!has_marks || evidence.ids > explained)
-            });
-            self.alternatives.extend(others.map(|(index, _)| (unit, **index)));
-            if !chosen.is_empty() {
-                self.members.insert(unit, chosen.iter().map(|(index, _)| *index).collect());
-            }
+            let ids = survey.ids.get(&unit).copied().unwrap_or(0);
+            let choice = choose(&survey.codecs, evidence, ids, self.is_guess);
+            self.alternatives.extend(choice.alternatives.iter().map(|&index| (unit, index)));
+            self.ties.extend(choice.ties.iter().map(|&index| (unit, index)));
+            self.members.extend((!choice.chosen.is_empty()).then_some((unit, choice.chosen)));
         }
     }
 
@@ -227,12 +187,4 @@ impl Assignment {
     pub fn is_member(&self, unit: Unit, protocol: usize) -> bool {
         self.members.get(&unit).is_some_and(|own| own.contains(&protocol))
     }
-}
-
-/// Whether the two have an id in common that not every device sends.
-fn are_rivals(codec: &Codec, other: &Protocol) -> bool {
-    other.messages.iter().filter(|message| !message.generic).any(|message| {
-        let id = message.address.id(other.default_endpoints(message));
-        codec.route_of(id, message.address.is_extended()).is_some()
-    })
 }

@@ -99,6 +99,11 @@ impl Evidence {
         }
     }
 
+    /// Whether it has sent any of the protocol's messages.
+    pub fn has_any(&self) -> bool {
+        !self.seen.is_empty()
+    }
+
     /// Whether it has sent anything but what all devices send.
     pub fn is_specific(&self) -> bool {
         self.decoded + self.bad_length > 0

@@ -4,6 +4,7 @@
 //! what follows from it.
 
 mod assignment;
+mod choice;
 mod devices;
 mod evidence;
 mod revision;

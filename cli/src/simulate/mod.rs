@@ -99,11 +99,14 @@ impl<'a> Simulation<'a> {
     }
 }
 
-/// In nanoseconds. A measurement for which the guide gives no period is sent each second.
+/// In nanoseconds. A broadcast measurement for which the guide gives no period is sent each second.
 fn period_of(message: &Message) -> Option<i64> {
     let varies =
         message.signals.iter().any(|signal| signal.typical.as_ref().is_some_and(|(low, high)| low != high));
-    message.period_ms.or(varies.then_some(1000)).map(|period| i64::from(period) * 1_000_000)
+    message
+        .period_ms
+        .or((varies && message.role == Role::Plain).then_some(1000))
+        .map(|period| i64::from(period) * 1_000_000)
 }
 
 /// Whether it has a period, or else the spec has typical values for it and it needs no answer.

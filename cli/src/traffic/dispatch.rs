@@ -22,6 +22,8 @@ pub(crate) struct Counts {
     pub fd: u64,
     pub bus_errors: u64,
     pub unreadable: u64,
+    /// Messages inside which an input ends.
+    pub unfinished: u64,
 }
 
 impl Counts {
@@ -59,9 +61,14 @@ impl Dispatcher {
         }
     }
 
+    pub fn end_input(&mut self) {
+        self.counts.unfinished += self.joiner.unfinished();
+        self.joiner.clear();
+    }
+
     pub fn dispatch(&mut self, batch: &Batch, observer: &mut impl Observer) {
         if std::mem::replace(&mut self.input_index, batch.input_index) != batch.input_index {
-            self.joiner.clear();
+            self.end_input();
         }
         if self.bindings.len() > MAX_CACHED_IDS {
             self.bindings.clear();

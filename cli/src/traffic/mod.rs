@@ -138,6 +138,7 @@ impl Traffic {
                 self.dispatch(batch, observer)?;
             }
         }
+        self.dispatcher.end_input();
         Ok(self.dispatcher.counts)
     }
 

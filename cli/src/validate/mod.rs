@@ -142,7 +142,7 @@ impl Observer for Validator {
             framing::report_fault(arrival, fault, &mut self.ledger);
         }
         let heard = &mut self.heard[arrival.protocol];
-        heard.0 = true;
+        *heard = (true, heard.1 || arrival.step.fault.is_some());
         match arrival.outcome {
             Outcome::Message(index) | Outcome::BadLength(index) => {
                 let message = &arrival.codec.protocol.messages[index];

@@ -130,11 +130,11 @@ impl Verdict {
                 "Taken for another kind of device, and not checked: {addresses}. To check one, give --source."
             )
         });
-        (!self.is_timed && self.counts.decoded > 0)
-            .then(|| untimed.into())
-            .into_iter()
-            .chain(strangers)
-            .collect()
+        let untimed = (!self.is_timed && self.counts.decoded > 0).then(|| untimed.into());
+        // A recording is bound to end somewhere, but typed frames were chosen.
+        let unfinished = (!self.is_timed && self.counts.unfinished > 0)
+            .then(|| "The input ends inside a message, whose values were not checked.".into());
+        untimed.into_iter().chain(unfinished).chain(strangers).collect()
     }
 }
 
