@@ -22,7 +22,7 @@ impl Suspicions {
         let can_be_bad =
             signal.number().map_or(matches!(signal.kind, Kind::Enum(_)), |number| number.range.is_some());
         let may_be_negative =
-            signal.number().is_some_and(|number| !matches!(number.unit.as_str(), "" | "%" | "K"));
+            signal.number().is_some_and(|number| !matches!(number.unit.as_str(), "" | "%" | "K" | "V"));
         Self {
             swapped: can_be_bad && is_whole_bytes && width > 8,
             signed: may_be_negative && !field.signed,

@@ -84,7 +84,7 @@ impl Validator {
                 continue;
             };
             entry.finding.protocol = Some(protocol.reference());
-            entry.finding.errata = citations::errata(protocol, &entry.topic, entry.finding.message.is_some());
+            entry.finding.errata = citations::errata(protocol, &entry.topic, &entry.finding);
         }
         let timing = (self.timing.has_run(), self.timing.into_cadences());
         Verdict::new(traffic, counts, self.ledger.into_findings(), &self.heard, timing, criteria)
