@@ -105,6 +105,11 @@ impl Timing {
             }
             if tracks.len() < MAX_TRACKS {
                 self.report_never_sent(&tracks, ledger);
+            } else {
+                let topic = Topic::general(Code::Period, Severity::Warning);
+                let text =
+                    "there are too many senders to time them all: pick some with --source or --channel";
+                ledger.count(topic, None, || topic.finding(text.into()));
             }
         }
         (self.start, *self.ends) = (None, [None; 256]);
