@@ -10,6 +10,7 @@ mod encode;
 mod examples;
 mod options;
 mod output;
+mod report;
 mod show;
 mod simulate;
 mod table;

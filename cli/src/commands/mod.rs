@@ -10,6 +10,7 @@ mod encode;
 mod export;
 mod import;
 mod list;
+mod report;
 mod schema;
 mod show;
 mod simulate;
@@ -41,6 +42,7 @@ enum Command {
     Detect(detect::Args),
     Decode(decode::Args),
     Validate(validate::Args),
+    Report(report::Args),
     Encode(encode::Args),
     Simulate(simulate::Args),
     Export(export::Args),
@@ -59,6 +61,7 @@ pub(crate) fn run() -> Result<ExitCode> {
         Command::Detect(args) => detect::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Validate(args) => validate::run(args),
+        Command::Report(args) => report::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Check(args) => check::run(args),
         Command::Simulate(args) => simulate::run(args),

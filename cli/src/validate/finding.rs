@@ -115,6 +115,16 @@ impl Finding {
         Self { message: Some(message.name.clone()), section: message.section.clone(), ..self }
     }
 
+    /// Whether both say the same of different messages, as when a device falls silent.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.code, self.severity, &self.text, &self.sources, self.count)
+            == (other.code, other.severity, &other.text, &other.sources, other.count)
+            && self.signal.is_none()
+            && other.signal.is_none()
+            && self.causes == other.causes
+            && self.errata == other.errata
+    }
+
     /// `message.signal`, `message` or nothing.
     pub fn subject(&self) -> String {
         let names: Vec<&str> = self.message.iter().chain(&self.signal).map(String::as_str).collect();

@@ -26,7 +26,7 @@ use self::ledger::{Ledger, Topic};
 use self::modes::Modes;
 use self::rules::Rules;
 use self::timing::Timing;
-pub(crate) use self::track::Cadence;
+pub(crate) use self::track::{Cadence, PERIODS_IN_A_GAP};
 use self::unknown::Unknown;
 use self::values::Values;
 pub(crate) use self::verdict::{Criteria, Verdict};
@@ -35,7 +35,7 @@ use crate::codec::Outcome;
 use crate::traffic::{Arrival, Counts, Observer, Protocols, Traffic};
 
 /// Loggers may write frames slightly out of order. A longer step back starts a new recording.
-const MAX_STEP_BACK: i64 = 1_000_000_000;
+pub(crate) const MAX_STEP_BACK: i64 = 1_000_000_000;
 
 pub(crate) struct Validator {
     protocols: Rc<Protocols>,

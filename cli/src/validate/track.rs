@@ -8,7 +8,7 @@ use crate::traffic::Arrival;
 use crate::wording::duration;
 
 /// A pause of more periods than this is a dropout. One lost frame is not.
-const PERIODS_IN_A_GAP: f64 = 2.5;
+pub(crate) const PERIODS_IN_A_GAP: f64 = 2.5;
 /// Fewer intervals than this give no period.
 const MIN_INTERVALS: u64 = 3;
 const NANOSECONDS: f64 = 1e9;

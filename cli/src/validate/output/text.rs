@@ -8,16 +8,7 @@ use crate::wording;
 
 pub(crate) fn text(verdict: &Verdict) -> String {
     let mut text = String::new();
-    // A device that falls silent gives the same finding for each of its messages.
-    let are_alike = |a: &Finding, b: &Finding| {
-        (a.code, a.severity, &a.text, &a.sources, a.count)
-            == (b.code, b.severity, &b.text, &b.sources, b.count)
-            && a.signal.is_none()
-            && b.signal.is_none()
-            && a.causes == b.causes
-            && a.errata == b.errata
-    };
-    for group in verdict.findings.chunk_by(are_alike) {
+    for group in verdict.findings.chunk_by(Finding::is_like) {
         finding(&mut text, group);
     }
     for caveat in verdict.caveats() {
