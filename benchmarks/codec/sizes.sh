@@ -30,3 +30,4 @@ for id in $(basename --multiple --suffix .toml spec/specs/*.toml); do
   echo "| \`$id\` | $((decode - baseline)) | $((both - baseline)) |" \
     "$(symbol_size "decoder_of_${id//-/_}") | $(symbol_size "message_of_${id//-/_}") |"
 done
+echo "| One message converted, built and sent | | $(($(flash "" gateway) - baseline)) | | |"

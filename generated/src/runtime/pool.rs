@@ -42,7 +42,8 @@ impl<const SENDERS: usize, const N: usize> Pool<SENDERS, N> {
         }
     }
 
-    /// The assembly that a frame completes, if any.
+    /// The assembly that a frame completes, if any. It is cold so that single frames keep the registers.
+    #[cold]
     #[inline(never)]
     fn join<'a>(
         &'a mut self,
