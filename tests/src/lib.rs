@@ -15,6 +15,8 @@ pub mod empty {
 /// The pages whose Rust blocks run as doctests.
 #[cfg(doctest)]
 mod pages {
+    #[doc = include_str!("../../README.md")]
+    mod readme {}
     #[doc = include_str!("../../docs/rust.md")]
     mod rust {}
 }
