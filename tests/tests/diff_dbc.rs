@@ -205,3 +205,19 @@ fn messages_that_a_logger_has_joined_are_counted_too() {
         cellwire_with(&["diff", &dbc, "mg-master-hv", "--capture", "-", "--format", "json"], capture).json();
     assert_eq!(found["changes"][0]["capture"], json!({"messages": 2, "affected": 1, "first_line": 1}));
 }
+
+#[test]
+fn a_wide_signal_may_be_split_but_not_cut_short() {
+    let folder = Edits::new();
+    for spec in ["tests/specs/awkward.toml", "tests/specs/awkward_rust.toml"] {
+        let dbc = folder.write("own.dbc", &cellwire(&["export", "-p", spec]).expect(0));
+        let found = outline(&changes(spec, &dbc));
+        assert!(found.iter().all(|line| line.starts_with("cosmetic")), "{found:?}");
+    }
+    let short =
+        folder.write("short.dbc", "BO_ 258 Counter: 8 BMS\n SG_ Count : 0|32@1+ (1,0) [0|0] \"\" X\n");
+    assert_eq!(
+        outline(&breaking(&short, "tests/specs/awkward.toml")),
+        ["breaking changed wide_counter.count"]
+    );
+}

@@ -7,6 +7,9 @@ use super::routing::Route;
 use crate::diff::both::Both;
 use crate::diff::naming::{Likeness, likeness, squashed};
 
+/// Some tools lose bits of a wider signal, so a DBC may split it.
+const WIDEST_SAFE: u32 = 32;
+
 pub(super) struct Matches<'a> {
     pub pairs: Vec<(Piece<'a>, &'a Signal)>,
     /// The pieces that the DBC does not read.
@@ -21,6 +24,8 @@ impl<'a> Matches<'a> {
         let mut matches = Self { pairs: Vec::new(), unread: route.view.pieces(), extra: Vec::new() };
         let multiplexors = Pattern::default().with(&route.dbc.selectors, Some).mask;
         matches.unread.retain(|piece| piece.mask() & !multiplexors != 0);
+        matches.unread =
+            matches.unread.into_iter().flat_map(|piece| split_as_in(&route.dbc.signals, piece)).collect();
         for signal in &route.dbc.signals {
             let is_raw_byte =
                 bytes_are_raw && is_raw(signal) && signal.field.end() == signal.field.start() + 1;
@@ -125,6 +130,20 @@ impl<'a> Matches<'a> {
         self.unread.extend(pieces.into_iter().flatten());
         self.extra.extend(signals.into_iter().flatten());
     }
+}
+
+/// A wide piece in the parts that a DBC has for it, if they make up the whole.
+fn split_as_in<'a>(signals: &[Signal], piece: Piece<'a>) -> Vec<Piece<'a>> {
+    let (mut parts, mut done) = (Vec::new(), 0);
+    while piece.width() > WIDEST_SAFE && done < piece.positions.len() {
+        let rest = &piece.positions[done..];
+        let mut places = signals.iter().map(|signal| signal.field.positions().collect::<Vec<_>>());
+        let Some(positions) = places.find(|positions| rest.starts_with(positions)) else { break };
+        let shift = piece.shift + done as u32;
+        done += positions.len();
+        parts.push(Piece { positions, shift, ..piece.clone() });
+    }
+    if done == piece.positions.len() { parts } else { vec![piece] }
 }
 
 fn bits(signal: &Signal) -> u64 {

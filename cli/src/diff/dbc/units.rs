@@ -57,6 +57,7 @@ pub(super) enum Conversion {
 
 pub(super) fn conversion(from: &str, to: &str) -> Conversion {
     match (find(from), find(to)) {
+        _ if is_milli_against_mega(from, to) => Conversion::Impossible,
         _ if plain(from) == plain(to) => Conversion::By(Linear::IDENTITY),
         (Some((from_base, from)), Some((to_base, to))) if from_base == to_base => {
             Conversion::By(from.then(Linear { factor: 1.0 / to.factor, offset: -to.offset / to.factor }))
@@ -66,8 +67,18 @@ pub(super) fn conversion(from: &str, to: &str) -> Conversion {
     }
 }
 
+/// `MV` is a careless `mV`, but a battery has both `mOhm` and `MOhm`.
+fn is_milli_against_mega(a: &str, b: &str) -> bool {
+    plain(a) == plain(b)
+        && matches!(plain(a).as_str(), "mohm" | "mw" | "mwh")
+        && a.starts_with('M') != b.starts_with('M')
+}
+
 fn plain(unit: &str) -> String {
-    unit.to_lowercase().replace(['°', 'º'], "deg").replace([' ', '_', '-', '.', '[', ']'], "")
+    unit.to_lowercase()
+        .replace('ω', "ohm")
+        .replace(['°', 'º'], "deg")
+        .replace([' ', '_', '-', '.', '[', ']'], "")
 }
 
 fn find(unit: &str) -> Option<(&'static str, Linear)> {
@@ -93,6 +104,7 @@ mod tests {
             assert!((linear.apply(value) - converted).abs() < 1e-9, "{from} to {to}");
         }
         assert_eq!(conversion("Amps", "V"), Conversion::Impossible);
+        assert_eq!(conversion("MOhm", "mΩ"), Conversion::Impossible);
         assert_eq!(conversion("counts", "V"), Conversion::Unknown);
     }
 }
