@@ -313,3 +313,14 @@ fn a_capture_can_be_narrowed_to_one_device() {
     assert_eq!(run.json()["changes"][0]["capture"], json!({"messages": 2, "affected": 1, "first_line": 2}));
     assert!(run.stderr.contains("1 line of the capture could not be read"), "{}", run.stderr);
 }
+
+#[test]
+fn a_capture_may_have_other_node_ids() {
+    let folder = Edits::new();
+    let edited = folder.of("base.toml", &["2 A => 4 A"]);
+    let affected = |more: &[&str]| {
+        let args = [&["diff", BASE, &edited, "--format", "json", "--capture", "-"], more].concat();
+        cellwire_with(&args, "589#4B01200005000000\n").json()["changes"][0]["capture"]["affected"].clone()
+    };
+    assert_eq!((affected(&[]), affected(&["--node", "9"])), (json!(0), json!(1)));
+}

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::capture::{Capture, InputArgs};
 use crate::diff::{Both, Definition, Diff, Severity, Totals, render};
@@ -45,6 +45,10 @@ pub(super) struct Args {
     #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = options::addresses, requires = "capture")]
     source: Vec<RangeInclusive<u8>>,
 
+    /// The node ids in the capture, for protocols whose ids are a base plus a node id: 1, 0x31-0x34
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = options::addresses, requires = "capture")]
+    node: Vec<RangeInclusive<u8>>,
+
     /// Exit with 1 if a change is this severe or worse
     #[arg(long, value_enum, value_name = "SEVERITY", default_value_t, ignore_case = true)]
     fail_on: Threshold,
@@ -71,7 +75,8 @@ enum Threshold {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    let diff = Diff::new(Both { old: definition(&args.old)?, new: definition(&args.new)? });
+    let diff =
+        Diff::new(Both { old: definition(&args.old, &args.node)?, new: definition(&args.new, &args.node)? });
     let mut changes = diff.changes();
     if !args.capture.is_empty() {
         let inputs = InputArgs { inputs: args.capture, channel: args.channel, ..Default::default() };
@@ -106,17 +111,17 @@ fn warn_about(totals: Totals) {
     }
 }
 
-fn definition(reference: &str) -> Result<Definition> {
+fn definition(reference: &str, nodes: &[RangeInclusive<u8>]) -> Result<Definition> {
     let path = Path::new(reference);
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     if extension != "dbc" {
-        let is_other_file = path.is_file() && extension != "toml";
-        let spec = cellwire_spec::load(reference).map(|protocol| Definition::Spec(protocol.into()));
-        return match spec {
-            Err(error) if is_other_file => Err(error)
-                .context(format!("{reference} was read as a spec, because its name does not end in .dbc")),
-            spec => Ok(spec?),
-        };
+        let spec = options::protocols(&[reference.to_owned()], nodes);
+        if spec.is_err() && path.is_file() && extension != "toml" {
+            terminal::note(format_args!(
+                "{reference} is read as a spec, because its name does not end in .dbc"
+            ));
+        }
+        return Ok(Definition::Spec(spec?.remove(0).into()));
     }
     let import = super::import::read(path)?;
     let left_out = import.losses().iter().filter(|loss| loss.is_left_out());

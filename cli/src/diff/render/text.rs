@@ -10,6 +10,7 @@ use crate::terminal::{self, BOLD, DIM, safe};
 
 /// The width of the longest severity.
 const SEVERITY_WIDTH: usize = 12;
+const FRAMES_PER_LINE: usize = 3;
 
 /// Unless `shows_all`, a long list of cosmetic changes is only counted.
 pub(crate) fn text(names: Both<&str>, changes: &[Change], shows_all: bool) -> String {
@@ -55,9 +56,14 @@ fn write_change(out: &mut String, item: &str, change: &Change) {
     let mut details = Vec::from_iter(super::also(change).map(|places| ("also", places)));
     if let Some(witness) = &change.witness {
         let Both { old, new } = witness.readings.clone();
-        details.extend([("witness", super::frames(change).join(" ")), ("old", old), ("new", new)]);
+        let frames = super::frames(change);
+        let labels = std::iter::once("witness").chain(std::iter::repeat(""));
+        details.extend(labels.zip(frames.chunks(FRAMES_PER_LINE).map(|line| line.join(" "))));
+        details.extend([("old", old), ("new", new)]);
     }
-    details.extend(change.traffic.map(|traffic| ("capture", super::touches(traffic))));
+    if change.affects_capture() || change.severity > Severity::Compatible {
+        details.extend(change.traffic.map(|traffic| ("capture", super::touches(traffic))));
+    }
     for (label, detail) in details {
         let style = if label == "capture" && change.affects_capture() { style } else { DIM };
         let _ = writeln!(out, "{indent}  {style}{label:7}{style:#}  {}", safe(&detail));
