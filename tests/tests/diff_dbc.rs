@@ -221,3 +221,14 @@ fn a_wide_signal_may_be_split_but_not_cut_short() {
         ["breaking changed wide_counter.count"]
     );
 }
+
+#[test]
+fn one_part_of_a_split_value_must_have_its_offset() {
+    let folder = Edits::new();
+    let plain = folder.of("base.toml", &[r#"type = "u32" => type = "u32", scale = "1 h""#]);
+    let dbc = folder.write("plain.dbc", &cellwire(&["export", "-p", &plain]).expect(0));
+    let shifted = folder.of("base.toml", &[r#"type = "u32" => type = "u32", scale = "1 h", offset = 5"#]);
+    assert_eq!(outline(&changes(&dbc, &shifted)), ["breaking changed identity.cycles"]);
+    let own = folder.write("own.dbc", &cellwire(&["export", "-p", &shifted]).expect(0));
+    assert_eq!(outline(&changes(&own, &shifted)), [""; 0]);
+}

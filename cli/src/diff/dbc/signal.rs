@@ -34,7 +34,8 @@ impl<'a> Comparison<'a, '_> {
         let signed = self.sides(piece.is_signed(), signal.field.signed);
         layout::compare(self.sides(&piece.positions[..], &positions[..]), signed, &mut differences);
 
-        let (ours, theirs) = (expected(piece, signal), Scaling::of(signal));
+        let (ours, theirs) =
+            (expected(piece, signal, || self.has_offset_for(route, piece)), Scaling::of(signal));
         let in_our_unit = self.scaling(ours, theirs, &mut differences);
         let correction = differences.is_breaking().then(|| in_dbc_terms(piece, ours));
         if correction.is_none() && piece.is_whole() {
@@ -115,6 +116,14 @@ impl<'a> Comparison<'a, '_> {
         Some(found)
     }
 
+    /// Whether any signal on the id could be a higher part of the piece's value, and has an offset.
+    fn has_offset_for(&self, route: &Route, piece: &Piece) -> bool {
+        let whole = Scaling::of(piece.signal);
+        let frames = self.dbc.messages.iter().filter(|other| other.address == route.dbc.address);
+        (frames.flat_map(|frame| &frame.signals).map(Scaling::of))
+            .any(|other| other.offset == whole.offset && other.scale != whole.scale)
+    }
+
     /// Most DBCs state no sentinel, so only one that hides a value is a change. Returns that raw value.
     fn not_available(&self, piece: &Piece, theirs: &Signal, differences: &mut Differences) -> Option<i128> {
         let (ours, raw) = (piece.signal, theirs.sentinels.first()?.raw);
@@ -164,14 +173,16 @@ fn in_dbc_terms(piece: &Piece, Scaling { scale, offset, unit }: Scaling) -> Stri
 
 /// The scaling that a DBC should give the piece. The parts of a split value may be raw, or may add
 /// up to the value, with the offset on any one.
-fn expected<'a>(piece: &Piece<'a>, signal: &Signal) -> Scaling<'a> {
+fn expected<'a>(piece: &Piece<'a>, signal: &Signal, higher_has_offset: impl Fn() -> bool) -> Scaling<'a> {
     let whole = Scaling::of(piece.signal);
     if piece.is_whole() {
         return whole;
     }
     match whole.scale.checked_mul(Exact::from(1i128 << piece.shift)) {
         Some(scale) if matches!(piece.signal.kind, Kind::Number(_)) && !is_raw(signal) => {
-            let offset = if Scaling::of(signal).offset == Exact::ZERO { Exact::ZERO } else { whole.offset };
+            let has_offset =
+                Scaling::of(signal).offset != Exact::ZERO || piece.shift == 0 && !higher_has_offset();
+            let offset = if has_offset { whole.offset } else { Exact::ZERO };
             Scaling { scale, offset, ..whole }
         }
         _ => Scaling::RAW,

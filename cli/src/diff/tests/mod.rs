@@ -183,10 +183,16 @@ fn a_mistake_in_a_dbc_is_found_at_its_signal() {
     let mut random = Rng::with_seed(3);
     for protocol in newest() {
         let dbc = export::dbc(std::slice::from_ref(&protocol), &Options::new()).unwrap();
+        // A multiplexor takes the place of some signals.
+        let sources = dbc.origins.iter().filter_map(|origin| origin.source.as_ref());
+        let exported: Vec<String> =
+            sources.map(|source| format!("{}.{}", source.message, source.signal)).collect();
+        assert!(!exported.is_empty());
         let old = Definition::Dbc(Import::from_dbc("own.dbc", dbc.text.as_bytes()).unwrap().into());
         let mut diff = Diff::new(Both { old, new: Definition::Spec(protocol.clone().into()) });
         for mutation in &OF_SIGNALS[..IN_DBC] {
-            for (mutant, path) in signal_mutants(&protocol, mutation, 1, &mut random) {
+            let mutants = signal_mutants(&protocol, mutation, 2, &mut random);
+            for (mutant, path) in mutants.into_iter().filter(|(_, path)| exported.contains(path)) {
                 diff.0.new.codec = Codec::new(mutant);
                 let changes = diff.changes();
                 assert!(!changes.is_empty(), "{} of {path}", mutation.0);
