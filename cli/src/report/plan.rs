@@ -56,7 +56,7 @@ pub(super) struct Source {
     pub offset: f64,
     /// The lowest and highest value that it can give.
     pub capacity: (f64, f64),
-    /// Whether it is the number of bits that sets `capacity`, not the guide.
+    /// Whether `capacity` is all that its bits can hold.
     pub can_saturate: bool,
 }
 
@@ -70,7 +70,6 @@ pub(super) struct MessagePlan {
 
 /// One for each message.
 pub(super) fn plan(protocol: &Protocol) -> Vec<MessagePlan> {
-    let signals = |message| signals_of(protocol, message);
     let shared = |signal: &Signal| {
         let (unit, ..) = scaling(signal)?;
         let found = SHARED_NAMES.iter().find(|known| known.0 == signal.name && known.1 == unit);
@@ -85,34 +84,32 @@ pub(super) fn plan(protocol: &Protocol) -> Vec<MessagePlan> {
             let (low, high) = signal.raw_range();
             let [a, b] = [low, high].map(|raw| raw as f64 * scale + offset);
             let (name, capacity) = (name_of(message, signal), (a.min(b), a.max(b)));
-            let can_saturate = signal.number()?.range.is_none() && unit != "%";
+            let can_saturate = signal.field.limits().1 - high <= signal.sentinels.len() as i128;
             Some((index, Rc::new(Source { chart, line, name, unit, scale, offset, capacity, can_saturate })))
         });
-        let states = signals(message).filter(|(_, signal)| is_state(signal)).map(|(index, _)| index);
+        let states = signals(message)
+            .filter(|(_, signal)| is_state(protocol, message, signal))
+            .map(|(index, _)| index);
         MessagePlan { numbers: numbers.collect(), states: states.collect() }
     });
     plans.collect()
 }
 
 /// The signals in which a device tells how it is.
-fn signals_of<'a>(protocol: &Protocol, message: &'a Message) -> impl Iterator<Item = (usize, &'a Signal)> {
-    let is_identity = message.signals.iter().any(|signal| signal.announces.is_some());
-    let is_only_an_answer = message.role == Role::Plain
-        && message.period_ms.is_none()
-        && message
-            .signals
-            .iter()
-            .all(|signal| scaling(signal).is_none() && !tells_of_trouble(message, signal))
-        && protocol.messages.iter().any(|request| request.answered_by.contains(&message.name));
-    let is_wanted = message.sender != Sender::Host
-        && matches!(message.role, Role::Plain | Role::Value { .. })
-        && !((is_identity && message.period_ms.is_none()) || is_only_an_answer);
+fn signals(message: &Message) -> impl Iterator<Item = (usize, &Signal)> {
+    let is_wanted =
+        message.sender != Sender::Host && matches!(message.role, Role::Plain | Role::Value { .. });
     let varies = |signal: &Signal| signal.implemented && signal.constant.is_none() && !signal.instance;
     message.signals.iter().enumerate().filter(move |(_, signal)| is_wanted && varies(signal))
 }
 
-fn is_state(signal: &Signal) -> bool {
-    matches!(signal.kind, Kind::Bool | Kind::Enum(_) | Kind::Flags(_)) && signal.announces.is_none()
+fn is_state(protocol: &Protocol, message: &Message, signal: &Signal) -> bool {
+    let is_identity = message.signals.iter().any(|signal| signal.announces.is_some());
+    let is_answer = protocol.messages.iter().any(|request| request.answered_by.contains(&message.name));
+    let is_incidental = message.period_ms.is_none() && !message.on_change && (is_identity || is_answer);
+    matches!(signal.kind, Kind::Bool | Kind::Enum(_) | Kind::Flags(_))
+        && signal.announces.is_none()
+        && (!is_incidental || tone_of(&signal.name).min(tone_of_flags(message, signal)) != Tone::Plain)
 }
 
 /// The unit for people, and the scale and offset that give a value in it.
@@ -167,10 +164,6 @@ pub(super) fn tone_of_flags(message: &Message, signal: &Signal) -> Tone {
     let of_message = (message.signals.len() == 1).then_some(&message.name);
     let names = [&signal.name, &set.name].into_iter().chain(of_message);
     names.map(|name| tone_of(name)).find(|tone| *tone != Tone::Plain).unwrap_or(Tone::Plain)
-}
-
-fn tells_of_trouble(message: &Message, signal: &Signal) -> bool {
-    tone_of_flags(message, signal) != Tone::Plain
 }
 
 /// Whether a state is worth a row of the timeline even if it never changes.

@@ -59,7 +59,11 @@ impl TimeAxis {
 
     /// `4.5 s` or `frame 12`
     pub fn place(&self, at: i64) -> String {
-        if self.is_timed { duration(at) } else { format!("frame {}", thousands(at as u64 + 1)) }
+        match self.is_timed {
+            true if at < self.end / i64::from(WIDTH) => "the start".into(),
+            true => duration(at),
+            false => format!("frame {}", thousands(at as u64 + 1)),
+        }
     }
 
     pub fn length(&self, length: i64) -> String {
@@ -95,11 +99,13 @@ impl ValueAxis {
     /// It spans at least `least`, so that a flicker of the last digit does not fill the plot.
     pub fn new((low, high): (f64, f64), least: f64, is_percentage: bool) -> Self {
         let least = least.max(low.abs().max(high.abs()) * 1e-6);
-        let margin = ((least - (high - low)) / 2.0).max((high - low) * 0.04);
-        let floor = if low >= 0.0 { 0.0 } else { f64::NEG_INFINITY };
-        let ceiling = if is_percentage && high <= 100.0 { 100.0 } else { f64::INFINITY };
+        let margin = ((least - (high - low)) / 2.0).max((high - low) * 0.06);
+        // A line at a natural end is kept just clear of the frame.
+        let clearance = (high - low + margin) * 0.06;
+        let floor = if low >= 0.0 { -clearance } else { f64::NEG_INFINITY };
+        let ceiling = if is_percentage && high <= 100.0 { 100.0 + clearance } else { f64::INFINITY };
         let (low, high) = ((low - margin).max(floor), (high + margin).min(ceiling));
-        let step = round_step((high - low) / 5.0);
+        let step = round_step((high - low) / 6.5);
         let steps = (low / step - 1e-9).ceil() as i64..=(high / step + 1e-9).floor() as i64;
         let ticks =
             steps.map(|index| index as f64 * step).map(|tick| (tick, number(tick, decimals_of(step))));

@@ -23,7 +23,7 @@ pub(super) fn charts(subject: &Subject, time: &TimeAxis) -> Markup {
     let empty: Vec<String> = empty.iter().map(|curves| curves[0].title().to_lowercase()).collect();
     html! {
         @for curves in drawn { (chart(curves, time)) }
-        @if !empty.is_empty() { p.aside { "Never available: " (empty.join(", ")) "." } }
+        @if !empty.is_empty() { p.aside { b { "Never available: " } (empty.join(", ")) "." } }
     }
 }
 
@@ -96,7 +96,7 @@ impl Curve<'_> {
     /// A discharge current is negative, but its limit is sent as a size.
     fn is_mirrored(&self) -> bool {
         (self.0.source.chart, self.0.source.line) == (Chart::Current, Line::DischargeLimit)
-            && self.0.series.extent().is_some_and(|(low, _)| low >= 0.0)
+            && self.0.series.extent().is_some_and(|(_, high)| high > 0.0)
     }
 
     fn unit(&self) -> &'static str {
@@ -143,8 +143,9 @@ impl Curve<'_> {
     fn legend(&self) -> Markup {
         let (Self(trace), (label, class)) = (self, self.look());
         let (low, high) = trace.out_of_range_extent;
+        let (least, most) = trace.source.capacity;
         let is_saturated = trace.source.can_saturate
-            && trace.series.extent().is_some_and(|(_, high)| high >= trace.source.capacity.1);
+            && trace.series.extent().is_some_and(|(low, high)| high >= most || (low <= least && least < 0.0));
         html! {
             li {
                 svg class=(class) width="18" height="8" { path.line d="M1 4h16" {} }
@@ -155,7 +156,7 @@ impl Curve<'_> {
                 @if trace.out_of_range > 0 {
                     small.bad { (counted(trace.out_of_range, "value")) " out of range: " (self.range((self.in_unit(low), self.in_unit(high)))) }
                 }
-                @if is_saturated && !self.is_limit() { small.bad { "Reaches the most that the signal can hold; the true value may be higher" } }
+                @if is_saturated && !self.is_limit() { small.bad { "Reaches the end of what the signal can hold; the true value may lie beyond" } }
             }
         }
     }

@@ -19,7 +19,8 @@ use super::Report;
 const FINDINGS_BYTES: usize = 200_000;
 /// For each of the two tables.
 const TABLE_BYTES: usize = 60_000;
-const SUBJECTS_BYTES: usize = 1_500_000;
+/// Leaves 250,000 for the summary, whose lists and texts are each cut short.
+const SUBJECTS_BYTES: usize = 1_400_000;
 
 pub(super) fn page(report: &Report) -> Markup {
     html! {

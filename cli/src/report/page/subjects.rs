@@ -17,6 +17,9 @@ pub(super) fn subjects(report: &Report, bytes: usize) -> Markup {
     let (sections, shown) = first_within(sections, MAX_SUBJECTS, bytes);
     html! {
         (sections)
+        @if report.subjects.is_empty() && report.verdict.counts.decoded > 0 {
+            p.notice { "No device sent a value or a state to plot." }
+        }
         @if shown > 0 { (key(report, &time)) }
         @if shown < report.subjects.len() || report.has_more_subjects {
             p.notice {
@@ -27,7 +30,7 @@ pub(super) fn subjects(report: &Report, bytes: usize) -> Markup {
     }
 }
 
-pub(super) fn title(report: &Report, subject: &Subject) -> String {
+fn title(report: &Report, subject: &Subject) -> String {
     let protocol = plain(&report.codecs[subject.identity.protocol].protocol.title);
     let address = address(report, subject.identity);
     if address.is_empty() { protocol } else { format!("{protocol} at {address}") }

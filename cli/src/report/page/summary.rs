@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::text::{address, date, duration, plain, some_of};
+use super::text::{address, date, duration, input_name, plain, some_of};
 use super::timeline::bars;
 use crate::report::Report;
 use crate::report::plan::Tone;
@@ -13,7 +13,7 @@ use crate::validate::output::frame_counts;
 const MAX_LISTED: usize = 8;
 
 pub(super) fn inputs(report: &Report) -> String {
-    let names: Vec<String> = report.clock.inputs.iter().map(|name| plain(name)).collect();
+    let names: Vec<String> = report.clock.inputs.iter().map(|name| plain(input_name(report, name))).collect();
     if names.is_empty() { "an empty capture".into() } else { some_of(&names, MAX_LISTED) }
 }
 
@@ -85,5 +85,9 @@ fn caveats(report: &Report) -> Vec<String> {
     let alternatives = (!report.alternatives.is_empty()).then(|| {
         format!("The frames do not rule out {}. To use one, name it with -p.", report.alternatives.join(", "))
     });
-    report.verdict.caveats().into_iter().chain(guess).chain(alternatives).collect()
+    let unwatched = report.has_more_subjects.then(|| {
+        "There are too many devices to plot. The warnings and failures of those left out are not shown."
+            .into()
+    });
+    report.verdict.caveats().into_iter().chain(guess).chain(alternatives).chain(unwatched).collect()
 }

@@ -1,6 +1,6 @@
 //! The devices, and each message's period.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{Markup, html};
 
@@ -13,25 +13,23 @@ use crate::terminal::{counted, thousands};
 use crate::validate::Cadence;
 use crate::wording;
 
-const MAX_DEVICES: usize = 64;
+const MAX_DEVICES: usize = 32;
 const MAX_PERIODS: usize = 200;
 const MAX_LISTED: usize = 16;
 
 pub(super) fn devices(report: &Report, bytes: usize) -> Markup {
     let mut devices: Vec<&Device> = report.devices.iter().collect();
     devices.sort_by_key(|device| device.protocol.is_none());
-    let rows: Vec<_> = devices.iter().take(MAX_DEVICES).map(|device| device_cells(report, device)).collect();
-    let columns = rows.iter().take(1).flatten().enumerate();
-    let columns: Vec<_> = columns.filter(|(at, _)| rows.iter().any(|row| !row[*at].1.is_empty())).collect();
-    let lines = rows.iter().map(|row| {
-        html! { tr { @for (at, (heading, _)) in &columns { td data-heading=(heading) { (plain(&row[*at].1)) } } } }
+    let lines = devices.iter().map(|device| {
+        let cells = device_cells(report, device).into_iter().filter(|(_, text)| !text.is_empty());
+        html! { dl.device { @for (heading, text) in cells { div { dt { (heading) } dd { (plain(&text)) } } } } }
     });
     let (lines, shown) = first_within(lines, MAX_DEVICES, bytes);
     html! {
         @if !devices.is_empty() {
             section {
                 h2 { "Devices" }
-                table.devices { thead { tr { @for (_, (heading, _)) in &columns { th { (heading) } } } } tbody { (lines) } }
+                (lines)
                 @if shown < devices.len() {
                     p.notice { "Left out: " (counted((devices.len() - shown) as u64, "more device")) ". " code { "cellwire detect" } " lists all." }
                 }
@@ -79,19 +77,21 @@ pub(super) fn periods(report: &Report, bytes: usize) -> Markup {
     }
     let mut rows: Vec<_> = senders.into_iter().collect();
     rows.sort_by_key(|(_, cadences)| !cadences.iter().any(|cadence| cadence.is_off));
-    let has_senders =
-        rows.windows(2).any(|pair| address(report, pair[0].0.0) != address(report, pair[1].0.0));
+    let devices: BTreeSet<_> = rows.iter().map(|((identity, _), _)| identity.device()).collect();
+    let instances: BTreeSet<_> = rows.iter().filter_map(|((identity, _), _)| identity.instance).collect();
+    let has_senders = devices.len() > 1 || instances.len() > 1;
     let lines = rows.iter().map(|((identity, index), cadences)| {
         let message = &report.codecs[identity.protocol].protocol.messages[*index];
         let is_off = cadences.iter().any(|cadence| cadence.is_off);
         let guide = message.period_ms.map(|period| wording::duration(f64::from(period) / 1000.0));
-        let guide = [guide, message.on_change.then(|| "on change".into())].into_iter().flatten();
-        let guide = Some(guide.collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty());
         html! {
             tr.warning[is_off] {
                 td { (code(&message.name)) @if has_senders { " " small { (address(report, *identity)) } } }
                 td { (thousands(cadences.iter().map(|cadence| cadence.count).sum())) }
-                td { (guide.as_deref().unwrap_or("none")) }
+                td {
+                    (guide.as_deref().unwrap_or(if message.on_change { "" } else { "none" }))
+                    @if message.on_change { " " small { @if guide.is_some() { "and " } "on change" } }
+                }
                 td { @if is_off { span.tag { "off" } " " } (measured(cadences)) }
             }
         }

@@ -1,5 +1,7 @@
 //! Names, numbers and dates as the page writes them.
 
+use std::path::Path;
+
 use maud::{Markup, html};
 
 use crate::capture::Time;
@@ -22,6 +24,16 @@ pub(super) fn plain(text: &str) -> String {
 /// A name from a spec, which may wrap after its dot.
 pub(super) fn code(name: &str) -> Markup {
     html! { code { @for (index, part) in plain(name).split_inclusive('.').enumerate() { @if index > 0 { wbr; } (part) } } }
+}
+
+/// An input without its folder, which is nobody else's business, unless another has the same name.
+pub(super) fn input_name<'a>(report: &Report, input: &'a str) -> &'a str {
+    fn short(input: &str) -> &str {
+        Path::new(input).file_name().and_then(|name| name.to_str()).unwrap_or(input)
+    }
+    let has_namesake =
+        report.clock.inputs.iter().any(|other| **other != *input && short(other) == short(input));
+    if has_namesake { input } else { short(input) }
 }
 
 /// A snake_case name as words.
@@ -90,4 +102,22 @@ pub(super) fn address(report: &Report, identity: Identity) -> String {
         identity.instance.map(|instance| format!("instance {instance}")),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writes_dates_as_gnu_date_does() {
+        let cases = [
+            (951_782_400, "2000-02-29 00:00:00"),
+            (1_735_689_599, "2024-12-31 23:59:59"),
+            (4_107_542_400, "2100-03-01 00:00:00"),
+        ];
+        for (seconds, expected) in cases {
+            assert_eq!(date(Time(seconds * 1_000_000_000)).as_deref(), Some(expected));
+        }
+        assert_eq!(date(Time(3600 * 1_000_000_000)), None);
+    }
 }

@@ -19,8 +19,11 @@ const MAX_LISTED: usize = 24;
 pub(super) struct Bar<'a> {
     pub label: String,
     pub tone: Tone,
+    /// What the label is a value of, if it does not say so itself.
+    topic: Option<String>,
     source: String,
     is_drawn: bool,
+    is_steady: bool,
     row: &'a Row,
     lane: &'a Lane,
 }
@@ -33,17 +36,27 @@ pub(super) fn bars<'a>(subject: &'a Subject, protocol: &Protocol) -> Vec<Bar<'a>
         let signal = &message.signals[lane.signal];
         for (&key, row) in &lane.rows {
             let (label, tone, is_main) = describe(message, signal, key);
-            let changes = row.total != lane.known.total || row.times != lane.known.times;
-            // The bar of a switch that was ever on shows where it was off.
+            let is_steady = match signal.kind {
+                Kind::Flags(_) => lane.always >> key.unwrap_or(0) & 1 == 1,
+                _ => lane.rows.len() == 1,
+            };
+            // The bar of a switch shows where it was off, and one that was never on is seldom news.
             let is_off = signal.kind == Kind::Bool && key == Some(0);
-            if !(is_off && lane.rows.len() > 1) {
-                let is_drawn = is_main || changes || tone != Tone::Plain;
-                bars.push(Bar { label, tone, source: name_of(message, signal), is_drawn, row, lane });
+            if !is_off || (is_steady && is_main) {
+                let (source, is_drawn) =
+                    (name_of(message, signal), is_main || !is_steady || tone != Tone::Plain);
+                let topic = topic(message, signal).filter(|_| is_drawn);
+                bars.push(Bar { label, tone, topic, source, is_drawn, is_steady, row, lane });
             }
         }
     }
     bars.sort_by_key(|bar| bar.tone);
     bars
+}
+
+fn topic(message: &Message, signal: &Signal) -> Option<String> {
+    let name = if message.signals.len() == 1 { &message.name } else { &signal.name };
+    matches!(signal.kind, Kind::Enum(_)).then(|| words(name))
 }
 
 /// A row's label and tone, and whether it is one of the main states.
@@ -60,12 +73,12 @@ fn describe(message: &Message, signal: &Signal, key: RowKey) -> (String, Tone, b
             // Of an error code, all but 0 is trouble, unless the message is about the past.
             let of_code = tone_of(&format!("{}_{}", message.name, signal.name));
             let is_code = key != 0 && tone_of(&signal.name) != Tone::Plain;
-            let tone = if is_code { of_code } else { Tone::Plain };
-            match labels.label(key) {
-                Some(label) if is_code => (words(&label.name), tone, is_main),
-                Some(label) => (words(&label.name), tone_of(&label.name), is_main),
-                None => (format!("value {key}"), if labels.open { tone } else { Tone::Undefined }, is_main),
-            }
+            let (value, tone) = match labels.label(key) {
+                Some(label) => (words(&label.name), if is_code { of_code } else { tone_of(&label.name) }),
+                None if labels.open => (format!("value {key}"), if is_code { of_code } else { Tone::Plain }),
+                None => (format!("value {key}"), Tone::Undefined),
+            };
+            (value, tone, is_main)
         }
         _ if key == 0 => (format!("{}: no", words(&signal.name)), Tone::Plain, is_main),
         _ => (words(&signal.name), tone_of(&signal.name), is_main),
@@ -75,8 +88,7 @@ fn describe(message: &Message, signal: &Signal, key: RowKey) -> (String, Tone, b
 pub(super) fn timeline(subject: &Subject, protocol: &Protocol, time: &TimeAxis) -> Markup {
     let (drawn, steady): (Vec<_>, Vec<_>) = bars(subject, protocol).into_iter().partition(|bar| bar.is_drawn);
     let (rows, shown) = first_within(drawn.iter().map(|bar| row(bar, time)), MAX_ROWS, ROWS_BYTES);
-    let steady = steady.chunk_by(|a, b| a.source == b.source).filter(|bars| !bars[0].label.ends_with(": no"));
-    let steady: Vec<_> = steady.take(MAX_LISTED).collect();
+    let steady: Vec<_> = steady.chunk_by(|a, b| a.source == b.source).take(MAX_LISTED).collect();
     let clear = subject.lanes.iter().filter(|lane| lane.rows.is_empty() && lane.known.times > 0);
     let clear = clear.map(|lane| (&protocol.messages[lane.message], lane.signal));
     let clear =
@@ -114,21 +126,22 @@ fn row(bar: &Bar, time: &TimeAxis) -> Markup {
         Tone::Undefined => ("undefined", Some("not in the guide")),
         Tone::Plain => ("state", None),
     };
-    let first = time.place(bar.row.spans.spans.first().map_or(0, |span| span.start));
-    let length = time.length(bar.row.total);
+    let start = bar.row.spans.spans.first().map_or(0, |span| span.start);
+    let (first, length) = (time.place(start), time.length(bar.row.total));
     let when = match bar.row.times {
         1 if bar.row.total == 0 => format!("at {first}"),
+        _ if bar.is_steady => "whenever reported".into(),
         1 => format!("from {first}, for {length}"),
         times => format!("{} from {first}, {length} in all", counted(times, "time")),
     };
     html! {
         div class={ "split row " (class) } {
-            div { b { (bar.label) } @if let Some(tag) = tag { " " span.tag { (tag) } } }
+            div { @if let Some(topic) = &bar.topic { (topic) ": " } b { (bar.label) } @if let Some(tag) = tag { " " span.tag { (tag) } } }
             div.plot {
                 svg width="100%" height="12" role="img" aria-label=(when) {
                     (stretched(html! { (bands("known", &bar.lane.known.spans, time)) (time.grid()) (bands("bar", &bar.row.spans, time)) }))
                 }
-                small { (code(&bar.source)) " " (when) }
+                small { (code(&bar.source)) " · " (when) }
             }
         }
     }

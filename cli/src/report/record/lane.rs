@@ -16,6 +16,7 @@ pub(in crate::report) type RowKey = Option<i128>;
 #[derive(Default)]
 pub(in crate::report) struct Row {
     pub spans: Spans,
+    /// How often it came on. To be still on after a gap does not count.
     pub times: u64,
     pub total: i64,
     since: i64,
@@ -27,7 +28,11 @@ pub(in crate::report) struct Lane {
     pub rows: BTreeMap<RowKey, Row>,
     /// Where the signal had a value.
     pub known: Row,
+    /// The bits that were set in every value.
+    pub always: u64,
     current: Option<i128>,
+    /// The last value that it had, even before a gap.
+    previous: Option<i128>,
     last: i64,
     unlabelled: usize,
 }
@@ -35,7 +40,17 @@ pub(in crate::report) struct Lane {
 impl Lane {
     pub(super) fn new(message: usize, signal: usize) -> Self {
         let (rows, known) = Default::default();
-        Self { message, signal, rows, known, current: None, last: 0, unlabelled: 0 }
+        Self {
+            message,
+            signal,
+            rows,
+            known,
+            always: u64::MAX,
+            current: None,
+            previous: None,
+            last: 0,
+            unlabelled: 0,
+        }
     }
 
     #[inline]
@@ -59,21 +74,24 @@ impl Lane {
     }
 
     fn change(&mut self, signal: &Signal, new: Option<i128>) {
-        let (old, at) = (std::mem::replace(&mut self.current, new), self.last);
+        let (old, previous, at) = (std::mem::replace(&mut self.current, new), self.previous, self.last);
+        self.previous = new.or(previous);
+        self.always &= new.map_or(u64::MAX, |raw| raw as u64);
         if old.is_some() != new.is_some() {
-            self.known.switch(new.is_some(), at);
+            self.known.switch(new.is_some(), previous.is_some(), at);
         }
         if matches!(signal.kind, Kind::Flags(_)) {
-            let [old, new] = [old, new].map(|raw| raw.unwrap_or(0) as u64);
+            let [old, previous, new] = [old, previous, new].map(|raw| raw.unwrap_or(0) as u64);
             for bit in (0..64).filter(|bit| (old ^ new) >> bit & 1 == 1) {
-                self.rows.entry(Some(bit.into())).or_default().switch(new >> bit & 1 == 1, at);
+                let row = self.rows.entry(Some(bit.into())).or_default();
+                row.switch(new >> bit & 1 == 1, previous >> bit & 1 == 1, at);
             }
             return;
         }
-        let [old, new] = [old, new].map(|raw| raw.map(|raw| self.key_of(signal, raw)));
+        let [old, previous, new] = [old, previous, new].map(|raw| raw.map(|raw| self.key_of(signal, raw)));
         for (key, is_on) in [(old, false), (new, true)].into_iter().filter(|_| old != new) {
             if let Some(key) = key {
-                self.rows.entry(key).or_default().switch(is_on, at);
+                self.rows.entry(key).or_default().switch(is_on, previous == new, at);
             }
         }
     }
@@ -94,10 +112,10 @@ impl Lane {
 }
 
 impl Row {
-    fn switch(&mut self, is_on: bool, at: i64) {
+    fn switch(&mut self, is_on: bool, was_on: bool, at: i64) {
         if is_on {
             self.since = at;
-            self.times += 1;
+            self.times += u64::from(!was_on);
         } else {
             self.spans.add(self.since, at);
             self.total += at - self.since;

@@ -25,7 +25,7 @@ use crate::traffic::Arrival;
 
 /// How many devices and instances get plots.
 pub(super) const MAX_SUBJECTS: usize = 12;
-/// A device with one instance takes two histories, which become one subject.
+/// A device also has a history for what it says without an instance.
 const MAX_HISTORIES: usize = 2 * MAX_SUBJECTS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,6 +34,12 @@ pub(super) struct Identity {
     pub channel: u8,
     pub source: Option<u8>,
     pub instance: Option<i128>,
+}
+
+impl Identity {
+    pub fn device(self) -> Self {
+        Self { instance: None, ..self }
+    }
 }
 
 /// What one set of plots is about.
@@ -48,6 +54,8 @@ pub(super) struct Recorder {
     /// By protocol and message.
     plans: Vec<Vec<MessagePlan>>,
     histories: BTreeMap<Identity, History>,
+    /// The devices that have histories, and whether all of their instances do.
+    devices: BTreeMap<Identity, bool>,
     is_full: bool,
 }
 
@@ -70,7 +78,13 @@ struct MessageHistory {
 impl Recorder {
     pub fn new(codecs: &Rc<[Codec]>) -> Self {
         let plans = codecs.iter().map(|codec| plan(&codec.protocol)).collect();
-        Self { codecs: codecs.clone(), plans, histories: BTreeMap::new(), is_full: false }
+        Self {
+            codecs: codecs.clone(),
+            plans,
+            histories: BTreeMap::new(),
+            devices: BTreeMap::new(),
+            is_full: false,
+        }
     }
 
     #[inline]
@@ -87,10 +101,11 @@ impl Recorder {
             source: arrival.source(),
             instance: arrival.instance(index),
         };
-        if self.histories.len() == MAX_HISTORIES && !self.histories.contains_key(&identity) {
+        if !self.histories.contains_key(&identity) && !self.admit(identity) {
             self.is_full = true;
             return;
         }
+        let plan = &self.plans[arrival.protocol][index];
         let history = self.histories.entry(identity).or_default();
         if history.last.recording != now.recording {
             history.hold();
@@ -119,16 +134,27 @@ impl Recorder {
         }
     }
 
+    /// First come, first served.
+    fn admit(&mut self, identity: Identity) -> bool {
+        if self.devices.len() == MAX_SUBJECTS && !self.devices.contains_key(&identity.device()) {
+            return false;
+        }
+        let has_room = identity.instance.is_none() || self.histories.len() < MAX_HISTORIES;
+        *self.devices.entry(identity.device()).or_insert(true) &= has_room;
+        has_room
+    }
+
     /// Also tells whether any were left out.
     pub fn finish(self) -> (Vec<Subject>, bool) {
         let identities: Vec<Identity> = self.histories.keys().copied().collect();
         let mut subjects: Vec<Subject> = Vec::new();
         for (identity, history) in self.histories {
             let subject = history.into_subject(identity, &self.codecs[identity.protocol]);
-            let device = Identity { instance: None, ..identity };
-            let parts = identities.iter().filter(|other| Identity { instance: None, ..**other } == device);
+            let device = identity.device();
+            let parts = identities.iter().filter(|other| other.device() == device);
+            let is_only_instance = parts.count() == 2 && self.devices[&device];
             // What a device says without an instance is about its only one.
-            match subjects.last_mut().filter(|last| last.identity == device && parts.count() == 2) {
+            match subjects.last_mut().filter(|last| last.identity == device && is_only_instance) {
                 Some(whole) => {
                     whole.traces.extend(subject.traces);
                     whole.lanes.extend(subject.lanes);
