@@ -232,6 +232,15 @@ fn the_timeline_and_the_summary_tell_of_a_brief_failure() {
 }
 
 #[test]
+fn a_switch_or_an_error_code_is_trouble_too() {
+    // The top bit of the last byte says that the battery is unsafe.
+    says(&report(&SIGINEER, "313#14A4000000ED50E2\n"), &["Passed", "reports trouble: unsafe."]);
+    let encoded = |error| cellwire(&["encode", "-p", "mg-master-hv", "bms_error", error]).expect(0);
+    assert!(!report(&["-p", "mg-master-hv"], &encoded("error_code=no_error")).contains("reports trouble"));
+    says(&report(&["-p", "mg-master-hv"], &encoded("error_code=2")), &["0x50 reports trouble:"]);
+}
+
+#[test]
 fn each_device_and_instance_has_its_own_plots_up_to_a_cap() {
     let capture = log(5, |_| {
         [(0x50, 0, 1200), (0x50, 1, 2400), (0x51, 0, 4800)].map(|(a, b, c)| battery_status(a, b, c))

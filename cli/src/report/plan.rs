@@ -151,7 +151,7 @@ pub(super) fn tone_of(name: &str) -> Tone {
     let has = |stems: &[&str]| name.split('_').any(|word| stems.contains(&word.trim_end_matches('s')));
     match () {
         _ if has(&["no", "not", "none", "ok", "clear", "reset", "last", "history"]) => Tone::Plain,
-        _ if has(&["warning", "alarm"]) => Tone::Warning,
+        _ if has(&["warning", "alarm", "unsafe"]) => Tone::Warning,
         _ if has(&["failure", "protection", "fault", "error"]) => Tone::Failure,
         _ => Tone::Plain,
     }

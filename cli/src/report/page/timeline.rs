@@ -43,8 +43,8 @@ pub(super) fn bars<'a>(subject: &'a Subject, protocol: &Protocol) -> Vec<Bar<'a>
             // The bar of a switch shows where it was off, and one that was never on is seldom news.
             let is_off = signal.kind == Kind::Bool && key == Some(0);
             if !is_off || (is_steady && is_main) {
-                let (source, is_drawn) =
-                    (name_of(message, signal), is_main || !is_steady || tone != Tone::Plain);
+                let is_drawn = is_main || !is_steady || tone != Tone::Plain || signal.kind == Kind::Bool;
+                let source = name_of(message, signal);
                 let topic = topic(message, signal).filter(|_| is_drawn);
                 bars.push(Bar { label, tone, topic, source, is_drawn, is_steady, row, lane });
             }
