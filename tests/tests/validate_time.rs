@@ -42,6 +42,55 @@ fn answers_to_requests_are_no_wrong_period() {
 }
 
 #[test]
+fn one_request_does_not_excuse_a_flood() {
+    let flood: Vec<_> =
+        (0..200).map(|index| (f64::from(index) / 10.0, "1CEFFF50#66998DED90140000")).collect();
+    let log = Log::simulated(HV, 20, &[]).with(&flood).with(&[(3.05, "1CEF5020#669901008DEDFFFF")]);
+    only(&log.validate(HV), "warning period voltage");
+}
+
+#[test]
+fn coarse_timestamps_give_no_false_period_and_hide_no_fault() {
+    let protocol = "mg-master-hv-j1939";
+    let stamped = |log: Log, tick: f64| {
+        Log(log.0.into_iter().map(|(time, frame)| ((time / tick).floor() * tick, frame)).collect())
+            .validate(protocol)
+    };
+    let log = Log::simulated(protocol, 20, &[]);
+    for tick in [0.1, 0.7, 1.0, 2.0] {
+        assert_clean(&stamped(log.clone(), tick));
+    }
+    assert_clean(&stamped(Log::simulated(protocol, 2, &[]), 1.0));
+    let broken = log.clone().without("0DFF4450", |time| (5.0..10.0).contains(&time));
+    assert_says(&only(&stamped(broken, 1.0), "warning missing system_measurements"), "up to 6 s");
+    let halved = log.without("0DFF4450", |time| time % 0.5 > 0.2);
+    only(&stamped(halved, 1.0), "warning period system_measurements");
+}
+
+#[test]
+fn two_batteries_on_the_same_ids_are_a_likely_cause() {
+    let log = Log::simulated(SIGINEER, 10, &[]).without("324#", |_| true);
+    let second = log.0.iter().filter(|(_, frame)| frame.as_str() > "310");
+    let second = Log(second.map(|(time, frame)| (time + 0.3, frame.clone())).collect());
+    let causes = |document: &serde_json::Value| document["findings"][0]["causes"].to_string();
+    assert!(causes(&log.merged(second).validate(SIGINEER)).contains("two devices"));
+    assert_eq!(causes(&with_capacity_every(0.5).validate(SIGINEER)), "[]");
+}
+
+#[test]
+fn a_message_that_starts_long_after_the_others() {
+    let log = Log::simulated(SIGINEER, 30, &[]).without("311#", |time| time < 29.0);
+    assert_says(&only(&log.validate(SIGINEER), "warning missing limits"), "not sent for the first 29 s");
+}
+
+#[test]
+fn answers_that_name_no_sender_are_no_second_battery() {
+    let inquiry = |time| [(time, "7E5#5E00000000000000"), (time + 0.01, "7E4#5E31000000000000")];
+    let log = Log::simulated(INVENTUS, 8, &[]).with(&[(0.5, "7E5#0401000000000000")]);
+    assert_clean(&log.with(&inquiry(1.0)).with(&inquiry(5.0)).validate(INVENTUS));
+}
+
+#[test]
 fn dropouts() {
     let log = Log::simulated(SIGINEER, 20, &[]);
     let finding = only(

@@ -1,5 +1,6 @@
 //! Holds traffic to its protocol's guide. Each module is one group of checks, and reports to the ledger.
 
+mod absences;
 mod capture_faults;
 mod causes;
 mod citations;
@@ -9,6 +10,7 @@ mod framing;
 mod ledger;
 mod modes;
 pub(crate) mod output;
+mod pace;
 mod rules;
 mod timing;
 mod track;
@@ -24,9 +26,10 @@ use self::conversations::Conversations;
 pub(crate) use self::finding::{Code, Finding, Place, Severity};
 use self::ledger::{Ledger, Topic};
 use self::modes::Modes;
+pub(crate) use self::pace::PERIODS_IN_A_GAP;
 use self::rules::Rules;
 use self::timing::Timing;
-pub(crate) use self::track::{Cadence, PERIODS_IN_A_GAP};
+pub(crate) use self::track::Cadence;
 use self::unknown::Unknown;
 use self::values::Values;
 pub(crate) use self::verdict::{Criteria, Verdict};

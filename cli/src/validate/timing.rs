@@ -1,25 +1,19 @@
-//! Periods, dropouts, and messages that never come.
+//! Follows when each sender sends each message, and judges that at a recording's end.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use cellwire_spec::model::{Address, Message, Sender};
-use rustc_hash::{FxHashMap, FxHashSet};
+use cellwire_spec::model::{Message, Sender};
+use rustc_hash::FxHashMap;
 
-use super::track::{Cadence, Track};
-use super::{Code, Finding, Ledger, Place, Severity, Topic};
+use super::track::{Cadence, Device, Track};
+use super::{Code, Ledger, Severity, Topic, absences};
 use crate::capture::Time;
 use crate::codec::Codec;
 use crate::traffic::Arrival;
-use crate::wording;
 
 /// Bounds the memory. Further messages of further senders are not timed.
 const MAX_TRACKS: usize = 1 << 14;
-/// A device must have been there for this many periods before a message is missed.
-const PERIODS_TO_MISS: i64 = 3;
-
-/// A protocol, a channel, and a source address or node id.
-type Device = (usize, u8, Option<u8>);
 
 pub(super) struct Timing {
     codecs: Rc<[Codec]>,
@@ -27,8 +21,8 @@ pub(super) struct Timing {
     tolerance: f64,
     /// By protocol, message, and sender with its instance.
     tracks: FxHashMap<(u32, u32, u64), Track>,
-    /// Protocols and messages that have been asked for, and so may come more often.
-    requested: FxHashSet<(usize, usize)>,
+    /// By protocol and message, how many more may come because they were asked for.
+    requested: FxHashMap<(usize, usize), u64>,
     /// By channel.
     ends: Box<[Option<Time>; 256]>,
     start: Option<Time>,
@@ -72,7 +66,7 @@ impl Timing {
     }
 
     pub fn expect_extra(&mut self, protocol: usize, message: usize) {
-        self.requested.insert((protocol, message));
+        *self.requested.entry((protocol, message)).or_default() += 1;
     }
 
     #[inline]
@@ -96,15 +90,17 @@ impl Timing {
         if self.start < self.latest() {
             self.has_run = true;
             tracks.sort_by_key(|track| track.first.line);
+            let doubled = self.doubled(&tracks);
             for track in &tracks {
-                let is_requested = self.requested.contains(&(track.protocol, track.message));
+                let requests = self.requested.get(&(track.protocol, track.message)).copied().unwrap_or(0);
                 let (end, message) = (self.ends[usize::from(track.channel)], self.message_of(track));
-                track.judge(message, (self.tolerance, is_requested), end, ledger);
-                let cadence = track.cadence(message, self.tolerance, is_requested);
+                let is_doubled = message.sender != Sender::Host && doubled.contains(&track.device());
+                track.judge(message, (self.tolerance, requests), (end, is_doubled), ledger);
+                let cadence = track.cadence(message, self.tolerance, requests);
                 self.cadences.extend((self.cadences.len() < MAX_TRACKS).then_some(cadence));
             }
             if tracks.len() < MAX_TRACKS {
-                self.report_never_sent(&tracks, ledger);
+                absences::report(&self.codecs, &tracks, ledger);
             } else {
                 let topic = Topic::general(Code::Period, Severity::Warning);
                 let text =
@@ -112,58 +108,21 @@ impl Timing {
                 ledger.count(topic, None, || topic.finding(text.into()));
             }
         }
+        self.requested.clear();
         (self.start, *self.ends) = (None, [None; 256]);
     }
 
-    fn report_never_sent(&self, tracks: &[Track], ledger: &mut Ledger) {
-        let mut sent: BTreeSet<(Device, usize)> = BTreeSet::new();
-        let mut present: BTreeMap<Device, (&Place, Time, Time)> = BTreeMap::new();
-        for track in tracks {
-            let message = self.message_of(track);
-            sent.insert((expected_from(message, track.device()), track.message));
-            if message.sender == Sender::Device && !message.generic {
-                let span = present.entry(track.device()).or_insert((&track.first, track.start, track.last));
-                span.2 = span.2.max(track.last);
-            }
+    /// The devices that send each of several periodic messages at twice the guide's rate.
+    fn doubled(&self, tracks: &[Track]) -> BTreeSet<Device> {
+        let mut ratios: BTreeMap<Device, Vec<f64>> = BTreeMap::new();
+        for track in tracks.iter().filter(|track| self.message_of(track).sender != Sender::Host) {
+            ratios.entry(track.device()).or_default().extend(track.ratio(self.message_of(track)));
         }
-        for (&device, &(place, start, last)) in &present {
-            for (index, message) in self.codecs[device.0].protocol.messages.iter().enumerate() {
-                let Some(period) = message.period_ms.filter(|_| message.implemented && !message.optional)
-                else {
-                    continue;
-                };
-                let sender = expected_from(message, device);
-                if last.0 - start.0 <= PERIODS_TO_MISS * i64::from(period) * 1_000_000
-                    || !sent.insert((sender, index))
-                {
-                    continue;
-                }
-                // Without a host on the bus, the battery is not at fault.
-                let (protocol, is_hosts) = (&self.codecs[device.0].protocol, message.sender == Sender::Host);
-                let (severity, party) = if is_hosts {
-                    (Severity::Note, &protocol.host)
-                } else {
-                    (Severity::Warning, &protocol.device)
-                };
-                let topic = Topic::of(Code::Missing, severity, device.0, index);
-                ledger.count(topic, sender.2, || {
-                    let every = wording::duration(f64::from(period) / 1000.0);
-                    let text =
-                        format!("is never sent; the guide has the {} send it every {every}", party.name);
-                    Finding { first: Some(place.clone()), ..topic.finding(text).on_message(message) }
-                });
-            }
-        }
+        ratios.retain(|_, ratios| ratios.len() > 1 && ratios.iter().all(|ratio| (0.4..0.55).contains(ratio)));
+        ratios.into_keys().collect()
     }
 
     pub fn into_cadences(self) -> Vec<Cadence> {
         self.cadences
     }
-}
-
-/// A host's message, or one whose id does not name its sender, need come only once on a channel.
-fn expected_from(message: &Message, (protocol, channel, source): Device) -> Device {
-    let is_shared = message.sender == Sender::Host
-        || matches!(message.address, Address::Fixed { .. } | Address::Pgn { source: Some(_), .. });
-    (protocol, channel, source.filter(|_| !is_shared))
 }

@@ -2,16 +2,17 @@
 
 use cellwire_spec::model::{Address, Message, Sender};
 
+use super::pace::Pace;
 use super::{Code, Finding, Ledger, Place, Severity, Topic};
 use crate::capture::Time;
 use crate::traffic::Arrival;
 use crate::wording::duration;
 
-/// A pause of more periods than this is a dropout. One lost frame is not.
-pub(crate) const PERIODS_IN_A_GAP: f64 = 2.5;
-/// Fewer intervals than this give no period.
-const MIN_INTERVALS: u64 = 3;
 const NANOSECONDS: f64 = 1e9;
+const DOUBLED: &str = "all of its messages come twice as often: do two devices use the same ids, or is each frame logged twice?";
+
+/// A protocol, a channel, and a source address or node id.
+pub(super) type Device = (usize, u8, Option<u8>);
 
 /// How often a sender was seen to send a message.
 #[derive(Clone, Debug)]
@@ -39,19 +40,7 @@ pub(super) struct Track {
     last_line: u64,
     /// False for a value that is sent to one address, which makes it an answer.
     is_unasked: bool,
-    /// A longer interval is a gap.
-    gap_limit: i64,
-    intervals: Sum,
-    gaps: Sum,
-    longest_gap: i64,
-    /// The line and time of the last frame before the first gap.
-    first_gap: Option<(u64, Time)>,
-}
-
-#[derive(Default)]
-struct Sum {
-    count: u64,
-    nanoseconds: i64,
+    pace: Pace,
 }
 
 impl Track {
@@ -69,60 +58,40 @@ impl Track {
             last_line: arrival.record.line,
             is_unasked: message.sender == Sender::Host
                 || arrival.endpoints().destination == Address::BROADCAST,
-            gap_limit: message
-                .period_ms
-                .map_or(i64::MAX, |period| (f64::from(period) * 1e6 * PERIODS_IN_A_GAP) as i64),
-            intervals: Sum::default(),
-            gaps: Sum::default(),
-            longest_gap: 0,
-            first_gap: None,
+            pace: Pace::new(message.period_ms),
         }
     }
 
-    pub fn device(&self) -> (usize, u8, Option<u8>) {
+    pub fn device(&self) -> Device {
         (self.protocol, self.channel, self.source)
     }
 
     #[inline]
     pub fn add(&mut self, now: Time, line: u64) {
-        let interval = (now.0 - self.last.0).max(0);
-        let sum = if interval > self.gap_limit {
-            self.longest_gap = self.longest_gap.max(interval);
-            self.first_gap.get_or_insert((self.last_line, self.last));
-            &mut self.gaps
-        } else {
-            &mut self.intervals
-        };
-        sum.count += 1;
-        sum.nanoseconds += interval;
+        self.pace.add((self.last_line, self.last), (now.0 - self.last.0).max(0));
         (self.last, self.last_line) = (self.last.max(now), line);
     }
 
-    /// A sender whose pauses are mostly gaps is slow, rather than dropping out.
-    fn is_slow(&self) -> bool {
-        self.gaps.count > self.intervals.count && self.gaps.count > 1
+    /// The measured period as a multiple of the guide's.
+    pub fn ratio(&self, message: &Message) -> Option<f64> {
+        Some(self.pace.mean()? / (f64::from(message.period_ms.filter(|_| self.is_unasked)?) * 1e6))
     }
 
-    /// In seconds, without dropouts.
-    fn mean(&self) -> Option<f64> {
-        let gaps = if self.is_slow() { &self.gaps } else { &Sum::default() };
-        let (count, sum) = (self.intervals.count + gaps.count, self.intervals.nanoseconds + gaps.nanoseconds);
-        (count >= MIN_INTERVALS || self.is_slow()).then(|| sum as f64 / count as f64 / NANOSECONDS)
-    }
-
-    /// The guide's period and the measured one, if they differ by more than the tolerance.
-    fn wrong_period(&self, message: &Message, tolerance: f64, may_be_early: bool) -> Option<(f64, f64)> {
-        let (period, mean) =
-            (f64::from(message.period_ms.filter(|_| self.is_unasked)?) / 1000.0, self.mean()?);
-        let is_early = mean < period * (1.0 - tolerance) && !may_be_early && !message.on_change;
-        (is_early || mean > period * (1.0 + tolerance)).then_some((period, mean))
+    /// The measured period in seconds, if it is further from the guide's than the tolerance.
+    /// Each of the `requests` accounts for one message more.
+    fn wrong_period(&self, message: &Message, tolerance: f64, requests: u64) -> Option<f64> {
+        let (mean, ratio) = (self.pace.mean()?, self.ratio(message)?);
+        let tolerance = tolerance + self.pace.uncertainty() / (f64::from(message.period_ms?) * 1e6);
+        let unasked = self.pace.count().saturating_sub(requests) as f64 / self.pace.count() as f64;
+        let is_early = ratio < unasked * (1.0 - tolerance) && !message.on_change;
+        (is_early || ratio > 1.0 + tolerance).then_some(mean / NANOSECONDS)
     }
 
     pub fn judge(
         &self,
         message: &Message,
-        (tolerance, is_requested): (f64, bool),
-        end: Option<Time>,
+        (tolerance, requests): (f64, u64),
+        (end, is_doubled): (Option<Time>, bool),
         ledger: &mut Ledger,
     ) {
         let Some(period) = message.period_ms.filter(|_| self.is_unasked) else { return };
@@ -140,48 +109,42 @@ impl Track {
                 first: Some(Place { line, time: Some(time), ..self.first.clone() }),
                 value: Some(value),
                 allowed: Some(expected.clone()),
+                causes: Vec::from_iter((is_doubled && code == Code::Period).then(|| DOUBLED.into())),
                 ..topic.finding(text).on_message(message)
             });
             entry.finding.count += count - 1;
         };
-        if let Some((_, mean)) = self.wrong_period(message, tolerance, is_requested) {
+        if let Some(mean) = self.wrong_period(message, tolerance, requests) {
             let (mean, percent) = (duration(mean), (tolerance * 1e4).round() / 100.0);
             let text = format!("comes every {mean} where the guide has {expected}, give or take {percent} %");
-            report(
-                Code::Period,
-                0,
-                (self.first.line, self.start),
-                self.intervals.count + self.gaps.count,
-                (mean, text),
-            );
+            report(Code::Period, 0, (self.first.line, self.start), self.pace.count(), (mean, text));
         }
         if message.optional {
             return;
         }
-        if let Some(gap) = self.first_gap.filter(|_| !self.is_slow()) {
-            let longest = duration(self.longest_gap as f64 / NANOSECONDS);
+        if let Some(dropouts) = self.pace.dropouts() {
+            let longest = duration(dropouts.longest.length as f64 / NANOSECONDS);
             let text = format!("drops out for up to {longest}; the guide has it every {expected}");
-            report(Code::Missing, 1, gap, self.gaps.count, (longest, text));
+            report(Code::Missing, 1, dropouts.first.after, dropouts.count, (longest, text));
         }
         let silence = end.map_or(0, |end| end.0 - self.last.0);
-        let usual = self.mean().map_or(0.0, |mean| mean * NANOSECONDS * PERIODS_IN_A_GAP);
-        if silence > self.gap_limit.max(usual as i64) {
+        if silence > self.pace.patience() {
             let silence = duration(silence as f64 / NANOSECONDS);
             let text = format!("stops {silence} before the capture ends; the guide has it every {expected}");
             report(Code::Missing, 2, (self.last_line, self.last), 1, (silence, text));
         }
     }
 
-    pub fn cadence(&self, message: &Message, tolerance: f64, is_requested: bool) -> Cadence {
+    pub fn cadence(&self, message: &Message, tolerance: f64, requests: u64) -> Cadence {
         Cadence {
             protocol: self.protocol,
             message: self.message,
             channel: self.channel,
             source: self.source,
             instance: self.instance,
-            count: 1 + self.intervals.count + self.gaps.count,
-            period: self.mean(),
-            is_off: self.wrong_period(message, tolerance, is_requested).is_some(),
+            count: 1 + self.pace.count(),
+            period: self.pace.mean().map(|mean| mean / NANOSECONDS),
+            is_off: self.wrong_period(message, tolerance, requests).is_some(),
         }
     }
 }
