@@ -77,13 +77,15 @@ fn each_device_on_a_shared_bus_gets_its_own_protocol() {
     assert!(run.stderr.contains("detected nmea2000"), "{}", run.stderr);
     assert_eq!(run.json_lines()[1]["signals"]["voltage"], 26);
     assert_clean(&log.run(&["validate"]));
+    let told = cellwire_with(&["validate"], log.text()).stderr;
+    assert!(told.contains("do not rule out nmea2000-bms;"), "{told}");
 }
 
 #[test]
 fn a_device_that_is_ruled_out_is_decoded_with_a_warning() {
     let run =
         cellwire_with(&["decode", "-p", "mg-master-hv"], Log::simulated("mg-smartlink-mx", 2, &[]).text());
-    assert!(run.stderr.contains("0x50 is no mg-master-hv"), "{}", run.stderr);
+    assert!(run.stderr.contains("0x50 seems to be no mg-master-hv"), "{}", run.stderr);
 }
 
 #[test]
@@ -130,4 +132,52 @@ fn other_node_ids_are_read_with_an_option() {
     let refusal =
         cellwire(&["decode", "-p", "inventus-esagv4860", "--node", "0x31,0x41", "731#05"]).refusal();
     assert!(refusal.contains("would both have id"), "{refusal}");
+}
+
+#[test]
+fn stray_ids_of_several_nodes_do_not_add_up_to_a_battery() {
+    let ids = [0x3B2, 0x4BA, 0x2C8, 0x105, 0x110, 0x120, 0x130, 0x140];
+    let frames =
+        (0..400).map(|index| (index as f64 / 100.0, format!("{:03X}#0000000000000000", ids[index % 8])));
+    assert_eq!(Log(frames.collect()).run(&["detect"])["protocols"], json!([]));
+}
+
+#[test]
+fn a_charger_is_not_taken_for_the_bms_beside_it() {
+    let charger = Log::simulated("nmea2000", 8, &["--source", "0x24"]);
+    let panel: Vec<_> = (0..8).map(|time| (f64::from(time), "19F21424#01280A6400FFFF07")).collect();
+    let log = Log::simulated("nmea2000-bms", 8, &[]).merged(charger.with(&panel));
+    let document = log.validate("nmea2000-bms");
+    assert_clean(&document);
+    assert_eq!(document["unchecked_sources"], json!([0x24]));
+    let told = cellwire_with(&["decode", "-p", "nmea2000-bms"], log.text()).stderr;
+    assert!(told.contains("0x24 seems to be no nmea2000-bms") && !told.contains("0x50"), "{told}");
+}
+
+#[test]
+fn a_wrong_node_or_source_is_pointed_out() {
+    let inventus = "inventus-esagv4860";
+    let told = |args: &[&str], log: &Log| {
+        let run = cellwire_with(args, log.text());
+        run.stdout + &run.stderr
+    };
+    // The first two PDOs of node 0x41 have the ids of the last two of node 0x31.
+    for node in ["0x01", "0x41"] {
+        let log = Log::simulated(inventus, 2, &["--node", node]);
+        for args in [&["detect"][..], &["validate"], &["decode", "-p", inventus]] {
+            assert!(told(args, &log).contains(&format!("in use for node {node}")), "{args:?}");
+        }
+    }
+    assert!(!told(&["decode"], &Log::simulated(inventus, 2, &["--node", "0x31-0x3A"])).contains("--node"));
+    assert!(cellwire(&["decode", "-p", inventus, "181#0150102700000000"]).stderr.contains("--node"));
+
+    for protocol in ["mg-master-hv", "mg-master-hv-j1939"] {
+        let log = Log::simulated(protocol, 2, &[]);
+        for command in ["decode", "validate"] {
+            let text = told(&[command, "-p", protocol, "--source", "50"], &log);
+            assert!(text.contains("is 0x32, but the messages come from 0x50"), "{text}");
+        }
+    }
+    let refusal = cellwire(&["validate", "sigineer-bms", "examples/battery.log"]).refusal();
+    assert!(refusal.contains("write -p sigineer-bms"), "{refusal}");
 }

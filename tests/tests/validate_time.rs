@@ -259,3 +259,13 @@ fn other_devices_are_foreign_and_not_blamed() {
     assert_eq!(log.validate(HV)["foreign"], 4);
     assert!(!summary(&log.run(&["validate", "-p", HV, "--source", "0x24"])).is_empty());
 }
+
+#[test]
+fn what_a_battery_asks_of_a_charger_is_not_held_to_its_own_guide() {
+    let frames = [
+        (3.0, "1CEF2450#669901008DEDFFFF"),
+        (3.01, "1CEFFF24#66998DED90140000"),
+        (4.0, "1CEF2450#66990100D0EDFFFF"),
+    ];
+    assert_clean(&Log::simulated(HV, 10, &[]).with(&frames).validate(HV));
+}

@@ -68,12 +68,15 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
             bail!("no line of the input could be read as a frame")
         }
         0 if counts.frames() == 0 => terminal::warning("the input holds no frames"),
-        0 if is_filtered => terminal::warning("no message passes --message and --source"),
+        0 if is_filtered => {
+            let advice = traffic.advice_on_options().unwrap_or("Leave them out to see what there is".into());
+            terminal::warning(format_args!("no message passes --message and --source. {advice}"));
+        }
         0 if traffic.is_detecting() && counts.decoded == 0 => {
             bail!("no protocol was detected. {}", traffic.advice())
         }
         0 if counts.decoded == 0 => {
-            terminal::warning("no frame is of the protocol; `cellwire detect` tells what a capture holds")
+            terminal::warning(format_args!("no frame is of the protocol. {}", traffic.advice()))
         }
         1.. if traffic.is_detecting()
             && counts.decoded > 0

@@ -46,6 +46,8 @@ pub(crate) struct Assignment {
     pub strangers: BTreeSet<(Unit, usize)>,
     /// The guide's default addresses where nothing is heard. What a host sends there is meant for a device.
     vacant: BTreeSet<(Unit, usize)>,
+    /// Senders that are no protocol's members.
+    outsiders: BTreeSet<Unit>,
     /// Whether the members rest on too few frames to be sure.
     pub is_guess: bool,
 }
@@ -60,6 +62,7 @@ impl Assignment {
             ties: BTreeSet::new(),
             strangers: BTreeSet::new(),
             vacant: BTreeSet::new(),
+            outsiders: BTreeSet::new(),
             is_guess: false,
         };
         if policy == Policy::Detected {
@@ -79,6 +82,8 @@ impl Assignment {
                 .vacant
                 .extend(protocols.iter().map(usual).filter(|(unit, _)| !survey.ids.contains_key(unit)));
         }
+        assignment.outsiders =
+            survey.ids.keys().copied().filter(|unit| !assignment.members.contains_key(unit)).collect();
         assignment
     }
 
@@ -90,8 +95,10 @@ impl Assignment {
         for (index, codec) in survey.codecs.iter().enumerate() {
             let likeness = |evidence: &Evidence| match () {
                 () if evidence.excluded => 0,
-                () if evidence.identified => 4,
-                () if evidence.sends_the_usual(&codec.protocol) => 3,
+                () if evidence.identified => 5,
+                () if evidence.sends_the_usual(&codec.protocol) => {
+                    4 - u8::from(evidence.is_lookalike(&codec.protocol))
+                }
                 () => 1 + u8::from(evidence.is_specific()),
             };
             let senders = survey.evidence.iter().filter_map(|(unit, all)| Some((*unit, all.get(&index)?)));
@@ -109,8 +116,11 @@ impl Assignment {
                 if is_member {
                     self.members.entry(unit).or_default().push(index);
                 }
-                let is_stranger =
-                    if self.policy == Policy::Everyone { evidence.excluded } else { !is_member };
+                let is_stranger = if self.policy == Policy::Everyone {
+                    evidence.excluded || evidence.is_lookalike(&codec.protocol)
+                } else {
+                    !is_member
+                };
                 if is_stranger && evidence.sends_as_device && self.is_wanted(unit.source) {
                     self.strangers.insert((unit, index));
                 }
@@ -181,6 +191,11 @@ impl Assignment {
     /// The protocols that fit some sender just as well.
     pub fn ties(&self) -> impl Iterator<Item = usize> {
         self.ties.iter().map(|(_, protocol)| *protocol)
+    }
+
+    /// Whether something is heard from an address, but not as one of the protocol's devices or hosts.
+    pub fn is_another_device(&self, unit: Unit, protocol: usize) -> bool {
+        self.outsiders.contains(&unit) || self.members.get(&unit).is_some_and(|own| !own.contains(&protocol))
     }
 
     /// Whether a sender is one of a protocol's devices or hosts.

@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use cellwire_spec::model::{Address, Announces, Protocol, Sender, Transport, Value};
+use cellwire_spec::model::{Address, Announces, Message, Protocol, Sender, Transport, Value};
 
 use super::revision::{Extremes, Sample};
-use crate::codec::{Codec, Conditions, Outcome, Payload};
+use crate::codec::{Codec, Conditions, Flaw, Outcome, Payload};
 
 /// The conditions of a protocol's `recognition`.
 pub(super) struct Marks {
@@ -35,8 +35,10 @@ pub(super) struct Evidence {
     pub decoded: u64,
     pub bad_length: u64,
     pub conforming: u64,
-    /// Whether each message has been seen.
-    seen: Vec<bool>,
+    /// Whether a periodic message has had another value than a constant of the guide.
+    pub breaks_constant: bool,
+    /// By message, a bit for each node id that has sent it. A message without a node id sets all.
+    seen: Vec<u128>,
     /// By node id, for a protocol that has them.
     pub speakers: BTreeMap<Option<u8>, Speaker>,
 }
@@ -54,11 +56,19 @@ pub(super) struct Speaker {
 }
 
 impl Evidence {
-    pub fn add(&mut self, (codec, marks): (&Codec, &Marks), outcome: Outcome, payload: &Payload) {
+    pub fn add(
+        &mut self,
+        (codec, marks): (&Codec, &Marks),
+        (id, outcome): (u32, Outcome),
+        payload: &Payload,
+    ) {
         let (Outcome::Message(index) | Outcome::BadLength(index)) = outcome else { return };
         let messages = &codec.protocol.messages;
-        self.seen.resize(messages.len(), false);
-        self.seen[index] = true;
+        self.seen.resize(messages.len(), 0);
+        self.seen[index] |= match messages[index].address {
+            address @ Address::Node { .. } => 1 << (address.endpoints(id).source % 128),
+            _ => u128::MAX,
+        };
         let counts = u64::from(!messages[index].generic);
         self.sends_as_device |= counts == 1 && messages[index].sender == Sender::Device;
         if outcome == Outcome::BadLength(index) {
@@ -66,7 +76,11 @@ impl Evidence {
             return;
         }
         self.decoded += counts;
-        self.conforming += u64::from(counts == 1 && codec.conforms(index, payload));
+        if counts == 1 && codec.conforms(index, payload) {
+            self.conforming += 1;
+        } else if messages[index].period_ms.is_some() {
+            self.breaks_constant |= breaks_constant(codec, index, payload);
+        }
         self.identified |= marks.identifying.are_met(codec, index, payload);
         self.excluded |= marks.excluding.are_met(codec, index, payload);
     }
@@ -109,16 +123,32 @@ impl Evidence {
         self.decoded + self.bad_length > 0
     }
 
-    /// Whether it has sent at least half of the messages that such a device sends unasked.
+    /// Whether it, or one of its nodes, has sent at least half of the messages that such a device sends unasked.
     pub fn sends_the_usual(&self, protocol: &Protocol) -> bool {
-        let usual = protocol.messages.iter().enumerate().filter(|(_, message)| {
-            message.period_ms.is_some()
-                && message.sender != Sender::Host
-                && message.implemented
-                && !message.optional
-        });
-        let balance: isize =
-            usual.map(|(index, _)| if self.seen.get(index) == Some(&true) { 1 } else { -1 }).sum();
-        self.is_specific() && balance >= 0
+        let usual = protocol.messages.iter().zip(&self.seen).filter(|(message, _)| is_usual(message));
+        let is_half = |node: u32| {
+            2 * usual.clone().filter(|(_, nodes)| *nodes >> node & 1 == 1).count() >= usual.clone().count()
+        };
+        let nodes = if protocol.nodes.is_empty() { 1 } else { u128::BITS };
+        self.is_specific() && (0..nodes).any(is_half)
     }
+
+    /// Whether it sends the messages that a protocol shares with a more general one, but not as
+    /// that protocol's devices do.
+    pub fn is_lookalike(&self, protocol: &Protocol) -> bool {
+        self.breaks_constant && !self.identified && !protocol.recognition.specialises.is_empty()
+    }
+}
+
+/// Whether each of a protocol's devices sends it unasked.
+pub(super) fn is_usual(message: &Message) -> bool {
+    message.period_ms.is_some() && message.sender != Sender::Host && message.implemented && !message.optional
+}
+
+#[cold]
+fn breaks_constant(codec: &Codec, index: usize, payload: &Payload) -> bool {
+    let mut signals = codec.protocol.messages[index].signals.iter().zip(&codec.getters[index]);
+    signals.any(|(signal, getter)| {
+        getter.raw(payload).and_then(|raw| getter.flaw(signal, raw)) == Some(Flaw::NotTheConstant)
+    })
 }

@@ -1,13 +1,13 @@
 //! Tries every protocol on every sender.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-use cellwire_spec::model::Address;
+use cellwire_spec::model::{Address, Protocol};
 use rustc_hash::FxHashMap;
 
 use super::Evidence;
-use super::evidence::Marks;
+use super::evidence::{Marks, is_usual};
 use crate::capture::{Batch, Event, Record};
 use crate::codec::{Codec, Joiner, Outcome, Payload};
 
@@ -104,6 +104,36 @@ impl Survey {
         learnt
     }
 
+    /// The addresses from which a protocol's devices have been heard.
+    pub fn device_addresses(&self) -> Vec<u8> {
+        let devices =
+            self.evidence.iter().filter(|(_, all)| all.values().any(|evidence| evidence.sends_as_device));
+        devices.filter_map(|(unit, _)| unit.source).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The node ids that a protocol is not listening for, but that use the ids of all its periodic messages.
+    pub fn unexpected_nodes(&self, protocol: &Protocol) -> Vec<u8> {
+        let bases =
+            protocol.messages.iter().filter(|message| is_usual(message)).filter_map(|message| match message
+                .address
+            {
+                Address::Node { base, .. } => Some(u32::from(base)),
+                _ => None,
+            });
+        let bases: Vec<u32> = bases.collect();
+        if bases.is_empty() {
+            return Vec::new();
+        }
+        let channels: BTreeSet<u8> = self.ids.keys().map(|unit| unit.channel).collect();
+        let uses_all = |node: u8, channel: u8| {
+            bases
+                .iter()
+                .all(|base| self.streams.contains_key(&stream_key(channel, (base + u32::from(node), false))))
+        };
+        let others = (1..=127).filter(|node| !protocol.nodes.contains(node));
+        others.filter(|&node| channels.iter().any(|&channel| uses_all(node, channel))).collect()
+    }
+
     fn add_stream(&mut self, channel: u8, (id, extended): (u32, bool)) {
         let (mut routes, mut unit) = (Vec::new(), Unit { channel, source: extended.then_some(id as u8) });
         for (index, codec) in self.codecs.iter().enumerate() {
@@ -128,7 +158,7 @@ impl Survey {
             let outcome = route.classify(&codec.protocol, payload, step.joined, step.exact);
             let unit = Unit::of(record.channel, route.address, id.0);
             let evidence = self.evidence.entry(unit).or_default().entry(index).or_default();
-            evidence.add((codec, &self.marks[index]), outcome, payload);
+            evidence.add((codec, &self.marks[index]), (id.0, outcome), payload);
             if let (true, Outcome::Message(message)) = (self.thorough, outcome) {
                 evidence.describe(codec, message, id, payload);
             }

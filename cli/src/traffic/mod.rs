@@ -13,6 +13,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
+use cellwire_spec::Spec;
 use cellwire_spec::model::Address;
 
 pub(crate) use dispatch::Counts;
@@ -87,6 +88,13 @@ pub(crate) struct Traffic {
 
 impl Traffic {
     pub fn open(args: &TrafficArgs, purpose: Purpose) -> Result<Self> {
+        for input in args.input.inputs.iter().filter_map(|input| input.to_str()) {
+            ensure!(
+                Path::new(input).exists()
+                    || Spec::builtin_ids().all(|id| input.split('@').next() != Some(id)),
+                "there is no file `{input}`. To name the protocol, write -p {input}"
+            );
+        }
         let protocols = Rc::new(Protocols::load(&args.protocol, &args.node)?);
         let sources = options::each_once(&args.source);
         let mut routes = protocols.codecs.iter().flat_map(|codec| &codec.routes);
@@ -127,6 +135,7 @@ impl Traffic {
         let mut ahead = VecDeque::new();
         let more = self.look_ahead(&mut ahead);
         self.reassign();
+        self.narrator.tell_of_nodes(&self.survey, &self.protocols.codecs);
         for batch in ahead {
             self.dispatch(batch, observer)?;
         }
@@ -139,6 +148,7 @@ impl Traffic {
             }
         }
         self.dispatcher.end_input();
+        self.narrator.tell_of_nodes(&self.survey, &self.protocols.codecs);
         Ok(self.dispatcher.counts)
     }
 
@@ -204,8 +214,18 @@ impl Traffic {
         })
     }
 
-    /// What to do about a capture in which no protocol was detected.
+    /// What to do about a capture in which no frame is of a protocol.
     pub fn advice(&self) -> String {
-        narration::advice(self.assignment(), &self.protocols.codecs)
+        let codecs = &self.protocols.codecs;
+        self.advice_on_options().unwrap_or_else(|| match self.is_detecting() {
+            true => narration::advice(self.assignment(), codecs),
+            false => "`cellwire detect` tells what the capture holds".into(),
+        })
+    }
+
+    /// If `--source` or `--node` may be why no device is heard, what to do about that.
+    pub fn advice_on_options(&self) -> Option<String> {
+        let named = if self.is_detecting() { &[][..] } else { &self.protocols.codecs };
+        narration::advice_on_options(&self.survey, &self.sources, named)
     }
 }

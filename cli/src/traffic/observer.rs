@@ -5,7 +5,7 @@ use cellwire_spec::model::{Address, Endpoints};
 
 use crate::capture::{Batch, Record};
 use crate::codec::{Codec, Joined, Outcome, Payload, Route};
-use crate::detect::Assignment;
+use crate::detect::{Assignment, Unit};
 
 pub(crate) trait Observer {
     /// A frame of one of the protocols.
@@ -50,6 +50,12 @@ impl Arrival<'_> {
     #[inline]
     pub fn endpoints(&self) -> Endpoints {
         self.route.address.endpoints(self.id)
+    }
+
+    /// Whether it is addressed to a device of another kind, which keeps to a guide of its own.
+    pub fn is_for_another_device(&self) -> bool {
+        let receiver = Unit { channel: self.record.channel, source: Some(self.endpoints().destination) };
+        self.route.address.takes_destination() && self.assignment.is_another_device(receiver, self.protocol)
     }
 
     /// Which of the batteries behind one address a message is about.

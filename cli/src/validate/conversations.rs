@@ -129,6 +129,9 @@ impl Conversations {
 
     #[cold]
     fn ask(&mut self, arrival: &Arrival, index: usize, now: Option<Time>, timing: &mut Timing) {
+        if arrival.is_for_another_device() {
+            return;
+        }
         let message = &arrival.codec.protocol.messages[index];
         let target = match message.address {
             Address::Node { .. } => arrival.source(),

@@ -33,6 +33,7 @@ impl Unknown {
             || !message.address.takes_destination() || arrival.endpoints().destination != Address::BROADCAST;
         if matches!(message.role, Role::Read { .. })
             && is_addressed()
+            && !arrival.is_for_another_device()
             && let Some(query) = Query::of(message, arrival.payload)
             && !protocol.tables[query.table].entries.iter().any(|entry| query.covers(query.table, entry.key))
         {

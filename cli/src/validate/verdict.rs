@@ -61,20 +61,13 @@ impl Verdict {
         // No option hides that there was nothing to validate.
         let absences = in_use.iter().filter_map(|(reference, heard)| {
             let (severity, text) = match (heard, counts.decoded) {
-                ((false, _), 0) => (
-                    Severity::Error,
-                    no_frames(
-                        &counts,
-                        &format!("is of {reference}"),
-                        "`cellwire detect` tells what the capture holds",
-                    ),
-                ),
+                ((false, _), 0) => {
+                    (Severity::Error, no_frames(&counts, &format!("is of {reference}"), &traffic.advice()))
+                }
                 ((false, _), _) => (Severity::Warning, format!("no frame is of {reference}")),
                 ((true, false), _) if is_timed => (
                     Severity::Warning,
-                    format!(
-                        "no battery of {reference} is heard. Check that it is on, its bit rate, and which protocol it is set to"
-                    ),
+                    format!("no battery of {reference} is heard. {}", unheard_advice(traffic)),
                 ),
                 _ => return None,
             };
@@ -136,6 +129,11 @@ impl Verdict {
             .then(|| "The input ends inside a message, whose values were not checked.".into());
         untimed.into_iter().chain(unfinished).chain(strangers).collect()
     }
+}
+
+fn unheard_advice(traffic: &Traffic) -> String {
+    let usual = "Check that it is on, its bit rate, and which protocol it is set to";
+    traffic.advice_on_options().map_or(usual.into(), |advice| format!("{usual}. {advice}"))
 }
 
 fn no_frames(counts: &Counts, predicate: &str, advice: &str) -> String {
