@@ -47,7 +47,17 @@ fn decodes(codec: &Codec, index: usize, example: &Example) -> Result<(), String>
     let wrong = expected(message, example).filter_map(|(signal, expected)| {
         match signal.read(decoder.payload()).map(|raw| signal.value(&raw)) {
             Some(found) if is_same(&found, expected) => None,
-            Some(found) => Some(format!("`{}` as {found}, not {expected}", signal.name)),
+            Some(found) => {
+                let unit = signal
+                    .number()
+                    .filter(|_| matches!(found, Value::Number(_)))
+                    .map(|number| number.unit.as_str());
+                Some(format!(
+                    "`{}` as {}, not {expected}",
+                    signal.name,
+                    format!("{found} {}", unit.unwrap_or("")).trim_end()
+                ))
+            }
             None => Some(format!("`{}` as absent, not {expected}", signal.name)),
         }
     });

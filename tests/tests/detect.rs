@@ -181,3 +181,15 @@ fn a_wrong_node_or_source_is_pointed_out() {
     let refusal = cellwire(&["validate", "sigineer-bms", "examples/battery.log"]).refusal();
     assert!(refusal.contains("write -p sigineer-bms"), "{refusal}");
 }
+
+#[test]
+fn a_simulation_that_no_bus_could_carry_is_refused() {
+    let simulate = |words: &str| cellwire(&words.split(' ').chain(["--duration", "1"]).collect::<Vec<_>>());
+    assert!(simulate("simulate -p mg-master-hv -p mg-smartlink-mx").refusal().contains("would both send"));
+    assert!(simulate("simulate -p mg-master-hv-j1939 --source 0-99").refusal().contains("% of the bus"));
+    assert!(simulate("simulate -p nmea2000 --source 255").refusal().contains("no device has the address"));
+    simulate("simulate -p mg-master-hv -p mg-master-hv-j1939 --source 0x50-0x59").expect(0);
+
+    assert!(simulate("simulate -p nmea2000 --set temperature=25").stderr.contains("-248.15 degC"));
+    assert_eq!(simulate("simulate -p nmea2000 --set temperature=25degC").stderr, "");
+}

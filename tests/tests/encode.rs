@@ -23,7 +23,7 @@ fn check_names_the_line_of_a_wrong_example() {
         folder.path().join("acme.toml"),
     );
     let faults = [
-        ("voltage = 52.64", "voltage = 52.65", "decodes `voltage` as 52.64, not 52.65"),
+        ("voltage = 52.64", "voltage = 52.65", "decodes `voltage` as 52.64 V, not 52.65"),
         ("356#901485FFFF000000", "356#901485FFFF000001", "encodes to 356#901485FFFF000000"),
         ("356#901485FFFF000000", "357#901485FFFF000000", "does not have the id of `measurements`"),
         ("356#901485FFFF000000", "356#9014", "has 2 bytes"),
@@ -153,4 +153,27 @@ fn a_bad_line_of_json_is_named_and_leaves_no_file() {
         assert!(refusal.contains("standard input:2: ") && refusal.contains(told), "{refusal}");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
     }
+}
+
+#[test]
+fn values_are_taken_as_people_type_them() {
+    // The guide has VREG 0xED8F in steps of 0.1 A, so -10 A is 0xFF9C.
+    assert_eq!(encode("mg-master-hv", "current -10").expect(0), "1CEFFF50#66998FED9CFF0000\n");
+    assert_eq!(
+        encode("nmea2000", "battery_status instance=0 temperature=25°C").expect(0),
+        "19F21450#00FF7FFF7F7774FF\n"
+    );
+}
+
+#[test]
+fn an_answer_is_not_mistaken_for_a_write() {
+    let told = |words| encode("inventus-esagv4860", words).stderr;
+    assert!(told("producer_heartbeat_time 1000").contains("encode `producer_heartbeat_time_write`"));
+    assert_eq!(told("producer_heartbeat_time_write 1000") + &told("voltage 50"), "");
+}
+
+#[test]
+fn values_outside_signals_are_not_sent_as_not_available() {
+    let line = r#"{"protocol":"nmea2000-bms","message":"battery_status","voltage":52}"#;
+    assert!(cellwire_with(&["encode", "--json", "-"], line).refusal().contains(r#"no "signals""#));
 }

@@ -5,12 +5,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Result, bail};
-use cellwire_spec::model::{Message, Raw, Role};
+use cellwire_spec::model::{Message, Protocol, Role};
 
-use crate::codec::{self, Flaw, Getter, NumberWriter};
-use crate::encode::{Addressing, JsonEncoder, each_line, parse_assignments};
+use crate::encode::{Addressing, JsonEncoder, each_line, parse_assignments, surprise};
 use crate::output::{self, Output};
-use crate::{options, terminal};
+use crate::{codec, options, terminal};
 
 /// Make frames from values, ready for cansend
 #[derive(clap::Args)]
@@ -28,7 +27,7 @@ pub(super) struct Args {
     message: Option<String>,
 
     /// Numbers in the signal's unit, labels, flag names joined by commas, or n/a
-    #[arg(value_name = "NAME=VALUE")]
+    #[arg(value_name = "NAME=VALUE", allow_negative_numbers = true)]
     values: Vec<String>,
 
     /// Turn the lines of `decode --format json` into a candump log. `-` is standard input
@@ -66,7 +65,15 @@ fn from_arguments(args: &Args) -> Result<()> {
     args.addressing.apply(message, &mut endpoints)?;
     let values = parse_assignments(message, &args.values, args.celsius)?;
     let payload = codec::payload(message, &values)?;
-    warn_of_surprises(message, &values);
+    for (signal, value) in message.signals.iter().zip(&values) {
+        value.iter().filter_map(|value| surprise(message, signal, value)).for_each(terminal::warning);
+    }
+    if let Some(write) = write_of(&protocol, message) {
+        terminal::note(format_args!(
+            "this is the {}'s answer. To set the value, encode `{}`",
+            protocol.device.name, write.name
+        ));
+    }
     let is_write =
         matches!(message.role, Role::Write { .. }) || Some(endpoints.destination) == protocol.device.address;
     if is_write && codec::is_read_only(&protocol, message) {
@@ -80,29 +87,10 @@ fn from_arguments(args: &Args) -> Result<()> {
     output::write(args.output.as_deref(), lines.as_bytes())
 }
 
-/// Of values that encode, but that the user may not have meant.
-fn warn_of_surprises(message: &Message, values: &[Option<Raw>]) {
-    for (index, (signal, value)) in message.signals.iter().zip(values).enumerate() {
-        let Some(raw) = value.as_ref().and_then(Raw::int) else { continue };
-        let name = &signal.name;
-        let is_kelvin =
-            signal.number().is_some_and(|number| number.unit == "K") && signal.sentinel(raw).is_none();
-        if let Some(celsius) =
-            NumberWriter::new(signal, true).filter(|_| is_kelvin).map(|writer| writer.value(raw))
-            && celsius.round() < -100
-        {
-            terminal::warning(format_args!(
-                "`{name}` is in kelvin, so it is sent as {celsius} degC. For degC, add --celsius"
-            ));
-        }
-        if matches!(
-            Getter::new(signal).flaw(signal, raw),
-            Some(Flaw::NoLabel | Flaw::UndefinedFlags | Flaw::NotTheConstant)
-        ) && codec::key_signal(message) != Some(index)
-        {
-            terminal::warning(format_args!("the guide does not define this value of `{name}`"));
-        }
-    }
+/// An entry that has a message of its own for writes is easily taken for that write.
+fn write_of<'a>(protocol: &'a Protocol, message: &Message) -> Option<&'a Message> {
+    let is_writable = matches!(message.role, Role::Value { .. }) && !codec::is_read_only(protocol, message);
+    protocol.message(&format!("{}_write", message.name)).filter(|_| is_writable)
 }
 
 fn from_json(path: &Path, args: &Args) -> Result<()> {

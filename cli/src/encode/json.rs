@@ -29,8 +29,8 @@ struct Line<'a> {
     protocol: Option<String>,
     revision: Option<String>,
     message: Option<String>,
-    #[serde(borrow, default)]
-    signals: BTreeMap<String, &'a RawValue>,
+    #[serde(borrow)]
+    signals: Option<BTreeMap<String, &'a RawValue>>,
     #[serde(default)]
     celsius: bool,
     data: Option<String>,
@@ -140,8 +140,12 @@ fn endpoints_in(id: u32, message: &Message, source: Option<u8>) -> Result<Endpoi
 }
 
 fn payload(message: &Message, line: &Line, celsius: bool) -> Result<Vec<u8>> {
+    ensure!(
+        line.signals.is_some() || message.signals.is_empty(),
+        "there is no \"signals\": put the values in an object under that key"
+    );
     let mut values = vec![None; message.signals.len()];
-    for (name, value) in &line.signals {
+    for (name, value) in line.signals.iter().flatten() {
         let index = signal_index(message, name)?;
         values[index] = Some(parse_value(&message.signals[index], &as_written(value)?, celsius)?);
     }
@@ -161,7 +165,7 @@ fn payload(message: &Message, line: &Line, celsius: bool) -> Result<Vec<u8>> {
 
 /// A warning for each label that does not tell which of its raw values was sent.
 fn lossy_labels(message: &Message, line: &Line) -> impl Iterator<Item = String> {
-    line.signals.iter().filter_map(|(name, value)| {
+    line.signals.iter().flatten().filter_map(|(name, value)| {
         let label = message.signal(name)?.labels()?.named(value.get().trim_matches('"'))?;
         let Label { name: word, first, last, .. } = label;
         (first != last).then(|| format!("{name}={word} stands for {first} to {last}, and is sent as {first}"))

@@ -41,8 +41,9 @@ fn signal_list(message: &Message) -> String {
 }
 
 /// With `celsius`, a bare number for a signal in kelvin is in degC.
-pub(super) fn parse_value(signal: &Signal, text: &str, celsius: bool) -> Result<Raw> {
+pub(crate) fn parse_value(signal: &Signal, text: &str, celsius: bool) -> Result<Raw> {
     let is_kelvin = signal.number().is_some_and(|number| number.unit == "K");
+    let text = &if signal.number().is_some() { text.replace("°C", "degC") } else { text.into() };
     Ok(match celsius && is_kelvin && text.trim().parse::<Exact>().is_ok() {
         true => signal.parse(&format!("{} degC", text.trim()))?,
         false => signal.parse(text)?,

@@ -1,5 +1,6 @@
 //! Makes traffic that keeps to a guide. The same seed gives the same frames on any machine.
 
+mod bus;
 mod overrides;
 mod values;
 
@@ -13,7 +14,7 @@ use cellwire_spec::model::{Address, Endpoints, Message, Protocol, Role, Sender};
 use self::overrides::Overrides;
 use self::values::Source;
 use crate::capture::Time;
-use crate::codec;
+use crate::{codec, terminal};
 
 /// About the length of a frame with its stuff bits.
 const BITS_PER_FRAME: i64 = 135;
@@ -34,16 +35,26 @@ pub(crate) struct Simulation<'a> {
 
 /// One sender of one message.
 struct Talker<'a> {
+    protocol: &'a Protocol,
     message: &'a Message,
     endpoints: Endpoints,
     sources: Vec<Source>,
     sent: u64,
 }
 
+impl Talker<'_> {
+    /// At a time in nanoseconds.
+    fn payload(&self, time: i64) -> Result<Vec<u8>> {
+        let values: Vec<_> = self.sources.iter().map(|source| Some(source.value(time, self.sent))).collect();
+        codec::payload(self.message, &values)
+    }
+}
+
 impl<'a> Simulation<'a> {
     /// `devices` are source addresses or node ids, and `settings` are `name=value`.
     pub fn new(protocols: &'a [Protocol], devices: &[u8], settings: &[String], seed: u64) -> Result<Self> {
         let overrides = Overrides::parse(protocols, settings, is_sent_unasked)?;
+        overrides.surprises().into_iter().for_each(terminal::warning);
         let mut talkers = Vec::new();
         for protocol in protocols {
             let is_sent =
@@ -53,19 +64,28 @@ impl<'a> Simulation<'a> {
                     let seed = seed.wrapping_add((index as u64) << 32);
                     let sources =
                         message.signals.iter().map(|signal| Source::new(signal, overrides.get(signal), seed));
-                    talkers.push(Talker { message, endpoints, sources: sources.collect(), sent: 0 });
+                    talkers.push(Talker {
+                        protocol,
+                        message,
+                        endpoints,
+                        sources: sources.collect(),
+                        sent: 0,
+                    });
                 }
             }
         }
         // A device names itself before it sends anything else.
         talkers.sort_by_key(|talker| talker.message.period_ms.is_some());
         let bitrate = protocols.iter().find_map(|protocol| protocol.bitrate).unwrap_or(ASSUMED_BITRATE);
+        let frame_time = BITS_PER_FRAME * 1_000_000_000 / i64::from(bitrate.max(1));
+        bus::check_ids(&talkers)?;
+        bus::check_load(&talkers, frame_time)?;
         Ok(Self {
             schedule: (0..talkers.len()).map(|index| Reverse((0, index))).collect(),
             talkers,
             random: fastrand::Rng::with_seed(seed),
             sequences: HashMap::new(),
-            frame_time: BITS_PER_FRAME * 1_000_000_000 / i64::from(bitrate.max(1)),
+            frame_time,
             bus_free: 0,
         })
     }
@@ -80,9 +100,7 @@ impl<'a> Simulation<'a> {
             return Ok(false);
         };
         let talker = &mut self.talkers[index];
-        let values: Vec<_> =
-            talker.sources.iter().map(|source| Some(source.value(due, talker.sent))).collect();
-        let payload = codec::payload(talker.message, &values)?;
+        let payload = talker.payload(due)?;
         let next = self.sequences.entry(talker.message.address.id(talker.endpoints)).or_default();
         let sequence = std::mem::replace(next, next.wrapping_add(1));
         for frame in codec::frames(talker.message, talker.endpoints, &payload, sequence) {

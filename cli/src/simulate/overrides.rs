@@ -1,8 +1,12 @@
 //! The values that the user sets.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result, bail};
 use cellwire_spec::model::{Message, Protocol, Raw, Role, Signal};
 use cellwire_spec::names;
+
+use crate::encode::{parse_value, surprise};
 
 /// Later ones win.
 pub(super) struct Overrides<'a>(Vec<(&'a Message, &'a Signal, Raw)>);
@@ -62,11 +66,16 @@ impl<'a> Overrides<'a> {
                 ""
             };
             for (message, signal, _) in found {
-                let raw = signal.parse(text).with_context(|| format!("in `{}`{advice}", message.name))?;
+                let raw = parse_value(signal, text, false)
+                    .with_context(|| format!("in `{}`{advice}", message.name))?;
                 overrides.push((message, signal, raw));
             }
         }
         Ok(Self(overrides))
+    }
+
+    pub fn surprises(&self) -> BTreeSet<String> {
+        self.0.iter().filter_map(|(message, signal, raw)| surprise(message, signal, raw)).collect()
     }
 
     pub fn touches(&self, message: &Message) -> bool {
