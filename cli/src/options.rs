@@ -42,6 +42,11 @@ pub(crate) fn protect_specs(output: Option<&Path>, references: &[String]) -> Res
     Ok(())
 }
 
+/// In lower case. It picks the format where `--format` does not.
+pub(crate) fn extension(output: Option<&Path>) -> Option<String> {
+    Some(output?.extension()?.to_str()?.to_ascii_lowercase())
+}
+
 pub(crate) fn has_nodes(protocol: &Protocol) -> bool {
     protocol.messages.iter().any(|message| matches!(message.address, Address::Node { .. }))
 }

@@ -35,7 +35,9 @@ pub(crate) fn print(styled: &str) -> Result<()> {
 }
 
 pub(crate) fn error(text: impl Display) {
-    tell(ERROR, "error", text);
+    // A spec's errors come with the label.
+    let text = text.to_string();
+    tell(ERROR, "error", text.strip_prefix("error: ").unwrap_or(&text));
 }
 
 pub(crate) fn warning(text: impl Display) {

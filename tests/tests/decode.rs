@@ -220,3 +220,23 @@ fn random_frames_on_every_id_never_panic() {
         assert_eq!(cellwire_with(&["detect", "--format", "json"], &log).json()["frames"], 3000);
     }
 }
+
+#[test]
+fn the_extension_of_the_output_picks_the_format() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |command: &[&str], name: &str| {
+        let path = folder.path().join(name);
+        cellwire(&[command, &["examples/battery.log", "-o", path.to_str().unwrap()]].concat()).expect(0);
+        std::fs::read_to_string(path).unwrap()
+    };
+    assert!(written(&["decode"], "values.CSV").starts_with("time,channel,"));
+    assert!(written(&["decode", "--format", "json"], "values.csv").starts_with('{'));
+    assert!(written(&["validate"], "results.xml").starts_with("<?xml"));
+    assert!(written(&["validate"], "results.json").starts_with('{'));
+}
+
+#[test]
+fn a_faulty_spec_is_labelled_once() {
+    let refusal = cellwire(&["decode", "-p", "examples/battery.log", "313#00"]).refusal();
+    assert!(refusal.starts_with("error: not valid TOML"), "{refusal}");
+}

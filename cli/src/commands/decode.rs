@@ -23,9 +23,9 @@ pub(super) struct Args {
     #[command(flatten)]
     traffic: TrafficArgs,
 
-    /// How to write the values
-    #[arg(long, default_value = "text")]
-    format: Format,
+    /// How to write the values [default: what the output's extension says, or else text]
+    #[arg(long)]
+    format: Option<Format>,
 
     /// Only the messages with these names
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
@@ -53,7 +53,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     }
     let is_filtered = !args.message.is_empty() || !args.traffic.source.is_empty();
     let settings = Settings {
-        format: args.format,
+        format: args.format.unwrap_or_else(|| match options::extension(args.output.as_deref()).as_deref() {
+            Some("csv") => Format::Csv,
+            Some("json" | "jsonl" | "ndjson") => Format::Json,
+            _ => Format::Text,
+        }),
         celsius: args.celsius,
         unknown: args.unknown,
         messages: args.message,

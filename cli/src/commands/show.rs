@@ -10,21 +10,30 @@ use crate::{options, show, terminal};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellwire show sigineer-bms
-  cellwire show mg-master-hv@2.24 status_1")]
+  cellwire show mg-master-hv@2.24 status_1
+  cellwire show sigineer-bms 0x313")]
 pub(super) struct Args {
     /// A protocol as ID or ID@REV, or a spec file
     #[arg(value_name = "ID[@REV]")]
     protocol: String,
 
-    /// One of its messages
+    /// A message's name, id, PGN or register, or a signal's name
     message: Option<String>,
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let protocol = cellwire_spec::load(&args.protocol)?;
     terminal::print(&match &args.message {
-        Some(name) => show::message(&protocol, options::message(&protocol, name)?),
-        None => show::protocol(&protocol),
+        Some(name) => {
+            let found = match show::search(&protocol, name) {
+                found if found.is_empty() || protocol.message(name).is_some() => {
+                    vec![options::message(&protocol, name)?]
+                }
+                found => found,
+            };
+            found.into_iter().map(|message| show::message(&protocol, message)).collect::<Vec<_>>().join("\n")
+        }
+        None => show::protocol(&protocol, &args.protocol),
     })?;
     Ok(ExitCode::SUCCESS)
 }

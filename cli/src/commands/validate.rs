@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::traffic::{Purpose, Traffic, TrafficArgs};
 use crate::validate::{Criteria, Validator, output as render};
-use crate::{output, terminal};
+use crate::{options, output, terminal};
 
 /// Tell where traffic departs from its guide, and why a battery and its host may not talk
 #[derive(clap::Args)]
@@ -22,9 +22,9 @@ pub(super) struct Args {
     #[command(flatten)]
     traffic: TrafficArgs,
 
-    /// How to write the findings
-    #[arg(long, default_value = "text")]
-    format: Format,
+    /// How to write the findings [default: what the output's extension says, or else text]
+    #[arg(long)]
+    format: Option<Format>,
 
     #[command(flatten)]
     criteria: Criteria,
@@ -51,7 +51,12 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let mut validator = Validator::new(&traffic, &args.criteria);
     let counts = traffic.run(&mut validator)?;
     let verdict = validator.finish(&traffic, counts, &args.criteria);
-    match args.format {
+    let format = args.format.unwrap_or_else(|| match options::extension(path).as_deref() {
+        Some("json") => Format::Json,
+        Some("xml") => Format::Junit,
+        _ => Format::Text,
+    });
+    match format {
         Format::Text => terminal::print_or_save(path, &render::text(&verdict))?,
         Format::Json => output::write(path, render::json(&verdict)?.as_bytes())?,
         Format::Junit => output::write(path, render::junit(&verdict)?.as_bytes())?,

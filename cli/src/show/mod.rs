@@ -5,7 +5,8 @@ mod protocol;
 
 use std::sync::Arc;
 
-use cellwire_spec::model::{Address, Erratum, Message, Protocol, Sender};
+use cellwire_spec::Exact;
+use cellwire_spec::model::{Address, Erratum, Message, Protocol, Role, Sender};
 
 pub(crate) use self::message::message;
 pub(crate) use self::protocol::protocol;
@@ -13,6 +14,23 @@ use crate::terminal::{BOLD, safe};
 use crate::wording;
 
 const WIDTH: usize = 100;
+
+/// The messages that have a signal of this name, or this number as their id, PGN or key.
+pub(crate) fn search<'a>(protocol: &'a Protocol, wanted: &str) -> Vec<&'a Message> {
+    let number = wanted.parse().ok().and_then(Exact::to_integer);
+    let is_wanted = |message: &&Message| {
+        let place = place(protocol, message);
+        let mut numbers = place.split([' ', ':', '.']).filter(|word| word.starts_with("0x"));
+        let own = numbers.next().and_then(|word| word.parse().ok()).and_then(Exact::to_integer);
+        message.signal(wanted).is_some() || (number.is_some() && own == number)
+    };
+    protocol
+        .messages
+        .iter()
+        .filter(|message| !matches!(message.role, Role::Write { .. }))
+        .filter(is_wanted)
+        .collect()
+}
 
 /// Wrapped, with `indent` before each line. Empty text gives nothing.
 fn paragraph(indent: &str, text: &str) -> String {

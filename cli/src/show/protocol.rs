@@ -6,7 +6,8 @@ use super::{errata, heading, paragraph, place, sender, timing};
 use crate::table::table;
 use crate::terminal::{BOLD, safe};
 
-pub(crate) fn protocol(protocol: &Protocol) -> String {
+/// `reference` is how the user named it.
+pub(crate) fn protocol(protocol: &Protocol, reference: &str) -> String {
     let mut text = format!("{BOLD}{}{BOLD:#}: {}\n", safe(&protocol.reference()), safe(&protocol.title));
     text += &paragraph("", &protocol.description);
     text +=
@@ -43,5 +44,5 @@ pub(crate) fn protocol(protocol: &Protocol) -> String {
     }
     let of_messages = protocol.messages.iter().flat_map(super::message::cited_errata);
     text += &errata(protocol.errata.iter().map(|erratum| ("all messages", erratum)).chain(of_messages));
-    text + &format!("\nFor a layout: cellwire show {} MESSAGE\n", safe(&protocol.reference()))
+    text + &format!("\nFor a layout: cellwire show {} MESSAGE\n", safe(reference))
 }
