@@ -177,3 +177,9 @@ fn values_outside_signals_are_not_sent_as_not_available() {
     let line = r#"{"protocol":"nmea2000-bms","message":"battery_status","voltage":52}"#;
     assert!(cellwire_with(&["encode", "--json", "-"], line).refusal().contains(r#"no "signals""#));
 }
+
+#[test]
+fn an_unknown_payload_of_several_frames_is_refused_with_advice() {
+    let line = r#"{"id":"5B1","message":null,"data":"0A800080312E30302E3030"}"#;
+    assert!(cellwire_with(&["encode", "--json", "-"], line).refusal().contains("without --unknown"));
+}

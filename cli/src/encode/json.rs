@@ -73,6 +73,11 @@ impl JsonEncoder {
         };
         let name = match (&line.message, &line.data) {
             (Some(name), _) => name,
+            (None, Some(data)) if data.len() > 16 => {
+                bail!(
+                    "\"data\" is joined from several frames, which it cannot give back: leave the line out, or decode without --unknown"
+                )
+            }
             (None, Some(data)) => return Ok(vec![frame_with(data)?]),
             (None, None) => bail!("there is no \"message\": name one"),
         };
