@@ -266,6 +266,8 @@ fn what_a_battery_asks_of_a_charger_is_not_held_to_its_own_guide() {
         (3.0, "1CEF2450#669901008DEDFFFF"),
         (3.01, "1CEFFF24#66998DED90140000"),
         (4.0, "1CEF2450#66990100D0EDFFFF"),
+        (6.0, "1CEF2450#669901008DEDFFFF"),
+        (6.01, "1CEF5024#66998DED90140000"),
     ];
     assert_clean(&Log::simulated(HV, 10, &[]).with(&frames).validate(HV));
 }

@@ -117,7 +117,7 @@ impl Survey {
             protocol.messages.iter().filter(|message| is_usual(message)).filter_map(|message| match message
                 .address
             {
-                Address::Node { base, .. } => Some(u32::from(base)),
+                Address::Node { base, .. } => Some(base),
                 _ => None,
             });
         let bases: Vec<u32> = bases.collect();

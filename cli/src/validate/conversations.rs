@@ -53,6 +53,8 @@ struct Request {
     query: Option<Query>,
     place: Place,
     deadline: Option<Time>,
+    /// False if another kind of device is asked. Its answer is still no write.
+    is_owed: bool,
 }
 
 pub(super) struct Conversations {
@@ -129,9 +131,6 @@ impl Conversations {
 
     #[cold]
     fn ask(&mut self, arrival: &Arrival, index: usize, now: Option<Time>, timing: &mut Timing) {
-        if arrival.is_for_another_device() {
-            return;
-        }
         let message = &arrival.codec.protocol.messages[index];
         let target = match message.address {
             Address::Node { .. } => arrival.source(),
@@ -153,6 +152,7 @@ impl Conversations {
                 channel: arrival.record.channel,
                 place: Place::of(arrival.batch, arrival.record),
                 deadline: now.map(|now| Time(now.0 + PATIENCE * 1_000_000_000)),
+                is_owed: !arrival.is_for_another_device(),
                 target,
                 query,
             });
@@ -178,7 +178,7 @@ impl Conversations {
         let is_late =
             |request: &&Request| request.deadline.zip(now).is_some_and(|(deadline, now)| now > deadline);
         let late = self.open.iter().take_while(is_late).count();
-        for request in self.open.drain(..late) {
+        for request in self.open.drain(..late).filter(|request| request.is_owed) {
             report(&self.codecs[request.protocol], &request, timing, ledger);
         }
     }
