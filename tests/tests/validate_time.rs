@@ -34,11 +34,18 @@ fn period() {
 
 #[test]
 fn answers_to_requests_are_no_wrong_period() {
-    let polling = (0..40).map(|index| f64::from(index) / 2.0);
-    let frames: Vec<_> = polling
-        .flat_map(|time| [(time, "1CEF5020#669901008DEDFFFF"), (time + 0.01, "1CEFFF50#66998DED90140000")])
-        .collect();
-    assert_clean(&Log::simulated(HV, 20, &[]).with(&frames).validate(HV));
+    let polled = |request| {
+        let polling = (0..40).map(|index| f64::from(index) / 2.0);
+        let frames: Vec<_> =
+            polling.flat_map(|time| [(time, request), (time + 0.01, "1CEFFF50#66998DED90140000")]).collect();
+        Log::simulated(HV, 20, &[]).with(&frames)
+    };
+    // To the battery, and to all.
+    for log in ["1CEF5020#669901008DEDFFFF", "1CEFFFE1#669901008DEDFFFF"].map(polled) {
+        assert_clean(&log.validate(HV));
+        assert_clean(&log.run(&["validate"]));
+    }
+    only(&polled("1CEF24E1#669901008DEDFFFF").validate(HV), "warning period voltage");
 }
 
 #[test]
@@ -270,4 +277,10 @@ fn what_a_battery_asks_of_a_charger_is_not_held_to_its_own_guide() {
         (6.01, "1CEF5024#66998DED90140000"),
     ];
     assert_clean(&Log::simulated(HV, 10, &[]).with(&frames).validate(HV));
+}
+
+#[test]
+fn a_lone_later_fragment_is_not_passed_over_in_silence() {
+    assert!(cellwire(&["validate", "-p", "nmea2000", SECOND]).expect(0).contains("values were not checked"));
+    assert!(cellwire(&["decode", "-p", "nmea2000", SECOND]).stderr.contains("1 unfinished message"));
 }

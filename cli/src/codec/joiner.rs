@@ -50,6 +50,7 @@ struct Sender {
     last_time: Option<Time>,
     frames: u32,
     has_sent: bool,
+    began_inside: bool,
     /// The shortest and longest payload of the numbered fragments in progress.
     lengths: (usize, usize),
 }
@@ -59,9 +60,12 @@ impl Joiner {
         self.senders.clear();
     }
 
-    /// How many messages have been started but not finished.
+    /// How many messages have been started but not finished, or had started before the input.
     pub fn unfinished(&self) -> u64 {
-        self.senders.values().filter(|sender| sender.assembly.is_active()).count() as u64
+        self.senders
+            .values()
+            .map(|sender| u64::from(sender.assembly.is_active()) + u64::from(sender.began_inside))
+            .sum()
     }
 
     /// The same as [`Joiner::push`] for a record of data, which its logger may have joined already.
@@ -142,13 +146,17 @@ impl Sender {
         if step.complete {
             payload.set(self.assembly.payload());
         }
+        let is_first_frame = !self.has_sent;
+        if is_first_frame {
+            (self.has_sent, self.began_inside) = (true, step.fault == Some(Fault::Orphan));
+        }
         Joined {
             fault: if timed_out { Some(Fault::Lost) } else { step.fault },
             complete: step.complete,
             joined: true,
             exact: self.assembly.has_exact_length(),
             frames: self.frames,
-            is_first_frame: !std::mem::replace(&mut self.has_sent, true),
+            is_first_frame,
         }
     }
 

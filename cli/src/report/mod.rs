@@ -11,7 +11,7 @@ use std::sync::Arc;
 use self::clock::Clock;
 use self::record::{Recorder, Subject};
 use crate::capture::{Batch, Record};
-use crate::codec::{Codec, Outcome};
+use crate::codec::{Codec, Outcome, Payload};
 use crate::detect::Device;
 use crate::traffic::{Arrival, Counts, Observer, Traffic};
 use crate::validate::{Criteria, Validator, Verdict};
@@ -91,6 +91,10 @@ impl Observer for Reporter {
     fn foreign(&mut self, batch: &Batch, record: &Record, id: (u32, bool), data: &[u8]) {
         self.validator.foreign(batch, record, id, data);
         self.clock.advance(record);
+    }
+
+    fn request_to_all(&mut self, protocol: usize, message: usize, payload: &Payload) {
+        self.validator.request_to_all(protocol, message, payload);
     }
 
     fn other(&mut self, batch: &Batch, record: &Record) {

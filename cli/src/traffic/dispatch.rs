@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use cellwire_spec::model::{Address, Protocol, Sender};
+use cellwire_spec::model::{Address, Protocol, Role, Sender};
 use rustc_hash::FxHashMap;
 
 use super::{Arrival, Observer};
@@ -22,7 +22,7 @@ pub(crate) struct Counts {
     pub fd: u64,
     pub bus_errors: u64,
     pub unreadable: u64,
-    /// Messages inside which an input ends.
+    /// Messages inside which an input starts or ends.
     pub unfinished: u64,
 }
 
@@ -123,11 +123,15 @@ impl Dispatcher {
                 continue;
             }
             let outcome = route.classify(&codec.protocol, &mut self.payload, step.joined, step.exact);
-            if let Outcome::Message(index) | Outcome::BadLength(index) = outcome
-                && (binding.is_own || is_for_all(&codec.protocol, index, id.0, self.keeps_generic))
-            {
+            let (Outcome::Message(index) | Outcome::BadLength(index)) = outcome else { continue };
+            if binding.is_own || is_for_all(&codec.protocol, index, id.0, self.keeps_generic) {
                 found = Some((binding, outcome));
                 break;
+            }
+            if matches!(codec.protocol.messages[index].role, Role::Read { .. })
+                && route.address.endpoints(id.0).destination == Address::BROADCAST
+            {
+                observer.request_to_all(binding.protocol, index, &self.payload);
             }
         }
         let Some((binding, outcome)) = found else {

@@ -14,6 +14,9 @@ pub(crate) trait Observer {
     /// A frame, or a joined payload, that belongs to none of them.
     fn foreign(&mut self, _batch: &Batch, _record: &Record, _id: (u32, bool), _data: &[u8]) {}
 
+    /// A foreign frame that a protocol's devices may answer, before it is passed as foreign.
+    fn request_to_all(&mut self, _protocol: usize, _message: usize, _payload: &Payload) {}
+
     /// A remote, CAN FD or error frame, or an unreadable line.
     fn other(&mut self, _batch: &Batch, _record: &Record) {}
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use cellwire_spec::model::{Address, Message, Role};
+use cellwire_spec::model::{Address, Message, Protocol, Role};
 
 use super::timing::Timing;
 use super::unknown::unknown_entry;
@@ -136,15 +136,10 @@ impl Conversations {
             Address::Node { .. } => arrival.source(),
             _ => Some(arrival.endpoints().destination).filter(|address| *address != Address::BROADCAST),
         };
-        let (query, protocol) = (Query::of(message, arrival.payload), &arrival.codec.protocol);
-        let is_asked = |other: &Message| match (&other.role, query) {
-            (Role::Value { table, key, .. }, Some(query)) => query.covers(*table, *key),
-            _ => message.answered_by.contains(&other.name),
-        };
-        let mut asked = protocol.messages.iter().enumerate().filter(|(_, other)| is_asked(other)).peekable();
+        let mut asked = answers(&arrival.codec.protocol, index, arrival.payload).peekable();
         // A broadcast for something that the guide lacks is meant for another kind of device.
         let is_for_others = target.is_none() && asked.peek().is_none();
-        asked.for_each(|(answer, _)| timing.expect_extra(arrival.protocol, answer));
+        asked.for_each(|answer| timing.expect_extra(arrival.protocol, answer));
         if self.open.len() < MAX_OPEN && !is_for_others && arrival.outcome == Outcome::Message(index) {
             self.open.push(Request {
                 protocol: arrival.protocol,
@@ -154,7 +149,7 @@ impl Conversations {
                 deadline: now.map(|now| Time(now.0 + PATIENCE * 1_000_000_000)),
                 is_owed: !arrival.is_for_another_device(),
                 target,
-                query,
+                query: Query::of(message, arrival.payload),
             });
         }
     }
@@ -188,6 +183,17 @@ impl Conversations {
         self.expire(timing.latest(), ledger, timing);
         self.open.clear();
     }
+}
+
+/// The messages that a request asks for.
+pub(super) fn answers(protocol: &Protocol, request: usize, payload: &Payload) -> impl Iterator<Item = usize> {
+    let request = &protocol.messages[request];
+    let query = Query::of(request, payload);
+    let is_asked = move |other: &Message| match (&other.role, query) {
+        (Role::Value { table, key, .. }, Some(query)) => query.covers(*table, *key),
+        _ => request.answered_by.contains(&other.name),
+    };
+    protocol.messages.iter().enumerate().filter(move |(_, other)| is_asked(other)).map(|(index, _)| index)
 }
 
 #[inline]

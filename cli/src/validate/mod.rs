@@ -34,7 +34,7 @@ use self::unknown::Unknown;
 use self::values::Values;
 pub(crate) use self::verdict::{Criteria, Verdict};
 use crate::capture::{Batch, Record, Time};
-use crate::codec::Outcome;
+use crate::codec::{Outcome, Payload};
 use crate::traffic::{Arrival, Counts, Observer, Protocols, Traffic};
 
 /// Loggers may write frames slightly out of order. A longer step back starts a new recording.
@@ -165,6 +165,13 @@ impl Observer for Validator {
         self.advance(record);
         if !self.is_detecting {
             framing::check_other_id_format(&self.protocols.codecs, (batch, record), id, &mut self.ledger);
+        }
+    }
+
+    #[cold]
+    fn request_to_all(&mut self, protocol: usize, message: usize, payload: &Payload) {
+        for answer in conversations::answers(&self.protocols.codecs[protocol].protocol, message, payload) {
+            self.timing.expect_extra(protocol, answer);
         }
     }
 

@@ -126,7 +126,7 @@ impl Verdict {
         let untimed = (!self.is_timed && self.counts.decoded > 0).then(|| untimed.into());
         // A recording is bound to end somewhere, but typed frames were chosen.
         let unfinished = (!self.is_timed && self.counts.unfinished > 0)
-            .then(|| "The input ends inside a message, whose values were not checked.".into());
+            .then(|| "The input starts or ends inside a message, whose values were not checked.".into());
         untimed.into_iter().chain(unfinished).chain(strangers).collect()
     }
 }
