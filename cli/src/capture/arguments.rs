@@ -67,6 +67,20 @@ impl InputArgs {
         self.resolve().is_ok_and(|inputs| inputs.iter().all(|input| input.size().is_some()))
     }
 
+    /// The ids of the data frames, if every input is a frame given as an argument.
+    pub fn typed_ids(&self) -> Option<Vec<u32>> {
+        let mut ids = Vec::new();
+        for input in self.resolve().ok()? {
+            let Input::Frames(frames) = input else { return None };
+            ids.extend(frames.iter().filter_map(|frame| match frame.content {
+                Content::Data(frame) => Some(frame.id()),
+                Content::Assembled { id, .. } => Some(id),
+                _ => None,
+            }));
+        }
+        Some(ids)
+    }
+
     pub(super) fn resolve(&self) -> Result<Vec<Input>> {
         let mut inputs = Inputs::default();
         for argument in &self.inputs {

@@ -1,9 +1,11 @@
 //! The messages that share an id, and how a payload picks one of them.
 
 use cellwire_spec::model::{Address, Message, Protocol, Transport};
-use rustc_hash::FxHashMap;
 
 use super::Payload;
+
+/// Up to this many candidates are quicker to scan than to bisect.
+const SHORT_LIST: usize = 8;
 
 /// What a frame amounts to. Messages are indexes into the protocol's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +33,18 @@ struct Group {
     mask: u64,
     /// The shortest payload that holds those bits.
     reach: usize,
-    by_value: FxHashMap<u64, Vec<Candidate>>,
+    /// In order of value.
+    candidates: Vec<Candidate>,
+}
+
+impl Group {
+    fn position_of(&self, value: u64) -> usize {
+        self.candidates.partition_point(|candidate| candidate.value < value)
+    }
 }
 
 struct Candidate {
+    value: u64,
     message: usize,
     has_far_selectors: bool,
 }
@@ -61,17 +71,22 @@ impl Route {
     }
 
     /// The message whose selectors the payload has.
-    #[inline]
+    #[inline(always)]
     pub(super) fn select(&self, protocol: &Protocol, payload: &Payload, joined: bool) -> Option<usize> {
         let groups = if joined { &self.joined } else { &self.single };
-        groups.iter().filter(|group| payload.len() >= group.reach).find_map(|group| {
-            let found = group.by_value.get(&(payload.word(0) & group.mask))?.iter().find(|candidate| {
-                let mut selectors = protocol.messages[candidate.message].selectors.iter();
-                !candidate.has_far_selectors
-                    || selectors.all(|selector| selector.field.read(payload.bytes()) == Some(selector.value))
+        for group in groups.iter().filter(|group| payload.len() >= group.reach) {
+            let value = payload.word(0) & group.mask;
+            let from = if group.candidates.len() > SHORT_LIST { group.position_of(value) } else { 0 };
+            let found = group.candidates[from..].iter().find(|candidate| {
+                candidate.value == value
+                    && (!candidate.has_far_selectors
+                        || has_selectors(&protocol.messages[candidate.message], payload))
             });
-            found.map(|candidate| candidate.message)
-        })
+            if let Some(candidate) = found {
+                return Some(candidate.message);
+            }
+        }
+        None
     }
 
     /// What a whole payload is. One whose length is not `exact` is cut to its message's.
@@ -100,10 +115,16 @@ fn add(groups: &mut Vec<Group>, index: usize, message: &Message) {
     let mask = u64::from_le_bytes(mask);
     let at = groups.iter().position(|group| group.mask == mask).unwrap_or_else(|| {
         let reach = 8 - mask.leading_zeros() as usize / 8;
-        groups.push(Group { mask, reach, by_value: FxHashMap::default() });
+        groups.push(Group { mask, reach, candidates: Vec::new() });
         groups.len() - 1
     });
     let has_far_selectors = message.selectors.iter().any(|selector| selector.field.end() > 8);
-    let candidates = groups[at].by_value.entry(u64::from_le_bytes(value)).or_default();
-    candidates.push(Candidate { message: index, has_far_selectors });
+    let value = u64::from_le_bytes(value);
+    let position = groups[at].position_of(value);
+    groups[at].candidates.insert(position, Candidate { value, message: index, has_far_selectors });
+}
+
+#[cold]
+fn has_selectors(message: &Message, payload: &Payload) -> bool {
+    message.selectors.iter().all(|selector| selector.field.read(payload.bytes()) == Some(selector.value))
 }

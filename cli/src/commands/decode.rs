@@ -10,7 +10,7 @@ use cellwire_spec::names;
 use crate::codec::Codec;
 use crate::decode::{Format, Printer, Settings};
 use crate::output::Output;
-use crate::traffic::{Purpose, Traffic, TrafficArgs};
+use crate::traffic::{Protocols, Purpose, Traffic, TrafficArgs};
 use crate::{options, terminal};
 
 /// Show the values in a capture, or in frames given as arguments
@@ -47,7 +47,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     args.traffic.protect_from(args.output.as_deref())?;
     let mut traffic = Traffic::open(&args.traffic, Purpose::Decode)?;
-    check_names(&args.message, &traffic.protocols.codecs)?;
+    if check_names(&args.message, &traffic.protocols.codecs).is_err() {
+        // For typed frames, only the protocols that could be theirs were loaded.
+        check_names(&args.message, &Protocols::load(&args.traffic.protocol, &[], None)?.codecs)?;
+    }
     if args.output.is_some() || !io::stdout().is_terminal() {
         traffic.capture.show_progress();
     }

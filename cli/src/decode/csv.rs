@@ -3,7 +3,8 @@
 use cellwire_spec::model::{Message, Protocol, Signal};
 
 use super::signal::{Shown, SignalWriter};
-use super::{Template, Undecoded, writing};
+use super::writing::{self, Phrase};
+use super::{Template, Undecoded};
 use crate::capture::{Batch, Record};
 use crate::terminal::safe;
 use crate::traffic::Arrival;
@@ -15,9 +16,9 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
         |signal: &Signal| SignalWriter::new(signal, celsius, format!("{},", signal.name), cell, |name| name);
     let head = format!("{},{},", cell(&protocol.reference()), message.name);
     Template {
-        head: head.into_bytes(),
+        head: Phrase::new(head),
         signals: message.signals.iter().map(writer).collect(),
-        tail: Vec::new(),
+        tail: Phrase::default(),
     }
 }
 
@@ -25,13 +26,13 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
 pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
     let first = out.len();
     start(out, arrival.batch, arrival.record, (arrival.id, arrival.extended), arrival.source());
-    out.extend_from_slice(&template.head);
+    template.head.write(out);
     let shared = first..out.len();
     let in_range = template.each_value(arrival, index, |_, writer, shown| {
         if out.len() > shared.end {
             out.extend_from_within(shared.clone());
         }
-        out.extend_from_slice(&writer.lead);
+        writer.lead.write(out);
         let note = value(out, shown);
         out.push(b',');
         out.extend_from_slice(&writer.unit);

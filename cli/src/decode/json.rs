@@ -3,7 +3,8 @@
 use cellwire_spec::model::{Message, Protocol, SentinelKind, Signal};
 
 use super::signal::{Shown, SignalWriter};
-use super::{Template, Undecoded, writing};
+use super::writing::{self, Phrase};
+use super::{Template, Undecoded};
 use crate::capture::{Batch, Record};
 use crate::codec::write_decimal;
 use crate::traffic::Arrival;
@@ -28,16 +29,20 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
     }
     tail.extend_from_slice(b"}\n");
     let head = format!(",\"protocol\":\"{}\",\"message\":\"{}\",\"signals\":{{", protocol.id, message.name);
-    Template { head: head.into_bytes(), signals: message.signals.iter().map(writer).collect(), tail }
+    Template {
+        head: Phrase::new(head),
+        signals: message.signals.iter().map(writer).collect(),
+        tail: Phrase::new(tail),
+    }
 }
 
 /// Returns whether all numbers are in range.
 #[inline]
 pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
     start(out, arrival.record, (arrival.id, arrival.extended), arrival.source());
-    out.extend_from_slice(&template.head);
+    template.head.write(out);
     let in_range = template.each_value(arrival, index, |_, writer, shown| {
-        out.extend_from_slice(&writer.lead);
+        writer.lead.write(out);
         value(out, shown);
         out.push(b',');
     });
@@ -53,7 +58,7 @@ pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival,
         close(out, b']');
     }
     channel(out, arrival.batch, arrival.record);
-    out.extend_from_slice(&template.tail);
+    template.tail.write(out);
     in_range
 }
 

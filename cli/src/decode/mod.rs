@@ -14,6 +14,7 @@ use cellwire_spec::model::Protocol;
 
 use self::caveats::Caveats;
 use self::signal::SignalWriter;
+use self::writing::Phrase;
 use crate::capture::{Batch, Record};
 use crate::codec::{Codec, Outcome};
 use crate::traffic::{Arrival, Counts, Observer};
@@ -41,10 +42,10 @@ pub(crate) struct Settings {
 
 /// All of a message's output that does not change from one frame to the next.
 struct Template {
-    head: Vec<u8>,
+    head: Phrase,
     signals: Vec<SignalWriter>,
     /// What ends a line of JSON.
-    tail: Vec<u8>,
+    tail: Phrase,
 }
 
 /// A frame or payload that is shown as bytes.

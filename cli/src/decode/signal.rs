@@ -2,16 +2,19 @@
 
 use cellwire_spec::model::{Kind, Message, Raw, Sentinel, Signal};
 
-use super::{Template, writing};
+use super::Template;
+use super::writing::{self, Phrase};
 use crate::codec::{Getter, NumberWriter, Payload};
 use crate::traffic::Arrival;
 
 pub(super) struct SignalWriter {
     /// What comes before the value.
-    pub lead: Vec<u8>,
+    pub lead: Phrase,
     /// What comes after a number.
     pub unit: Vec<u8>,
     number: Option<NumberWriter>,
+    /// Raw values in this span are numbers in range, so no label or sentinel need be looked for.
+    magnitudes: (i128, i128),
     /// For each bit of a flags signal.
     flag_names: Vec<String>,
 }
@@ -47,13 +50,18 @@ impl SignalWriter {
             _ => Vec::new(),
         };
         let unit = unit(number.as_ref().map_or("", |number| &number.unit)).into_bytes();
-        Self { lead: lead.into_bytes(), unit, number, flag_names }
+        Self { lead: Phrase::new(lead), unit, number, magnitudes: magnitudes(signal), flag_names }
     }
 
     /// `None` if the payload ends before the signal.
     #[inline(always)]
     fn show<'a>(&'a self, signal: &'a Signal, getter: &Getter, payload: &Payload) -> Option<Shown<'a>> {
         let raw = getter.raw(payload)?;
+        if let Some(writer) =
+            self.number.as_ref().filter(|_| self.magnitudes.0 <= raw && raw <= self.magnitudes.1)
+        {
+            return Some(Shown::Number { writer, raw, in_range: true });
+        }
         if let Some(sentinel) = signal.sentinel(raw) {
             return Some(Shown::Sentinel(sentinel));
         }
@@ -69,6 +77,15 @@ impl SignalWriter {
             _ => Shown::Unlabelled(raw),
         })
     }
+}
+
+/// From the lowest value in range up to the first that has a name.
+fn magnitudes(signal: &Signal) -> (i128, i128) {
+    let (min, max) = signal.raw_range();
+    let labels =
+        signal.labels().into_iter().flat_map(|set| &set.labels).map(|label| (label.first, label.last));
+    let named = labels.chain(signal.sentinels.iter().map(|sentinel| (sentinel.raw, sentinel.raw)));
+    (min, named.filter(|(_, last)| *last >= min).fold(max, |max, (first, _)| max.min(first - 1)))
 }
 
 impl Template {

@@ -5,7 +5,8 @@ use std::io::Write;
 use cellwire_spec::model::{Message, Signal};
 
 use super::signal::{Shown, SignalWriter};
-use super::{Template, Undecoded, writing};
+use super::writing::{self, Phrase};
+use super::{Template, Undecoded};
 use crate::capture::{Batch, Record};
 use crate::terminal::safe;
 use crate::traffic::Arrival;
@@ -15,18 +16,18 @@ pub(super) fn template(message: &Message) -> Template {
     let writer =
         |signal: &Signal| SignalWriter::new(signal, true, format!("  {}=", signal.name), unit, |name| name);
     Template {
-        head: message.name.clone().into_bytes(),
+        head: Phrase::new(&message.name),
         signals: message.signals.iter().map(writer).collect(),
-        tail: Vec::new(),
+        tail: Phrase::default(),
     }
 }
 
 /// Returns whether all numbers are in range.
 pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
     start(out, arrival.batch, arrival.record, (arrival.id, arrival.extended));
-    out.extend_from_slice(&template.head);
+    template.head.write(out);
     let in_range = template.each_value(arrival, index, |signal, writer, shown| {
-        out.extend_from_slice(&writer.lead);
+        writer.lead.write(out);
         value(out, signal, &writer.unit, shown);
     });
     out.push(b'\n');

@@ -95,7 +95,8 @@ impl Traffic {
                 "there is no file `{input}`. To name the protocol, write -p {input}"
             );
         }
-        let protocols = Rc::new(Protocols::load(&args.protocol, &args.node)?);
+        let typed_ids = args.input.typed_ids().filter(|_| args.node.is_empty() && args.source.is_empty());
+        let protocols = Rc::new(Protocols::load(&args.protocol, &args.node, typed_ids.as_deref())?);
         let sources = options::each_once(&args.source);
         let mut routes = protocols.codecs.iter().flat_map(|codec| &codec.routes);
         ensure!(
