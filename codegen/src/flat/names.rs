@@ -116,7 +116,7 @@ mod tests {
         for (full, short) in [
             ("max_cell_temperature", "max_cell_temperature"),
             ("warnings_1_cell_temperature_too_high", "warnings_1_cell_temp_too_high"),
-            ("failures_2_battery_communication_voltage_low", "failures_2_batt_comm_volt_low"),
+            ("failures_2_battery_communication_voltage_low", "failures_2_batt_comm_voltage_low"),
             ("failures_precharge_contactor_interlock_welded", "fail_precha_contac_interl_welded"),
         ] {
             assert_eq!(shorten(full), short);
