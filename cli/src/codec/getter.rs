@@ -80,12 +80,22 @@ impl Getter {
     /// `None` if the payload ends before the signal. A text reads as 0.
     #[inline]
     pub fn raw(&self, payload: &Payload) -> Option<i128> {
+        self.bits(payload).map(|bits| i128::from(bits ^ self.sign) - i128::from(self.sign))
+    }
+
+    /// The same before the sign is extended.
+    #[inline(always)]
+    pub fn bits(&self, payload: &Payload) -> Option<u64> {
         if payload.len() < self.needed_length {
             return None;
         }
         let first = self.first.bits(payload);
-        let bits = self.rest.iter().fold(first, |bits, load| bits | load.bits(payload) << load.place);
-        Some(i128::from(bits ^ self.sign) - i128::from(self.sign))
+        Some(if self.rest.is_empty() { first } else { first | self.higher_bits(payload) })
+    }
+
+    #[cold]
+    fn higher_bits(&self, payload: &Payload) -> u64 {
+        self.rest.iter().fold(0, |bits, load| bits | load.bits(payload) << load.place)
     }
 
     #[inline]

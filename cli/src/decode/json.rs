@@ -38,10 +38,10 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
 
 /// Returns whether all numbers are in range.
 #[inline]
-pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
+pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, arrival: &Arrival, index: usize) -> bool {
     start(out, arrival.record, (arrival.id, arrival.extended), arrival.source());
     template.head.write(out);
-    let in_range = template.each_value(arrival, index, |_, writer, shown| {
+    let in_range = template.write_values(out, (arrival, index), |out, _, writer, shown| {
         writer.lead.write(out);
         value(out, shown);
         out.push(b',');

@@ -3,6 +3,7 @@
 mod caveats;
 mod csv;
 mod json;
+mod recent;
 mod signal;
 mod text;
 mod writing;
@@ -117,7 +118,7 @@ impl<W: Write> Printer<W> {
         if matches!(self.slots[arrival.protocol][index], Slot::NotYetSeen) {
             self.prepare(arrival, index);
         }
-        let Slot::Ready(template) = &self.slots[arrival.protocol][index] else { return };
+        let Slot::Ready(template) = &mut self.slots[arrival.protocol][index] else { return };
         let in_range = match self.settings.format {
             Format::Text => text::message(&mut self.text, template, arrival, index),
             Format::Json => json::message(&mut self.text, template, arrival, index),

@@ -3,6 +3,7 @@
 use cellwire_spec::model::{Kind, Message, Raw, Sentinel, Signal};
 
 use super::Template;
+use super::recent::Recent;
 use super::writing::{self, Phrase};
 use crate::codec::{Getter, NumberWriter, Payload};
 use crate::traffic::Arrival;
@@ -13,8 +14,8 @@ pub(super) struct SignalWriter {
     /// What comes after a number.
     pub unit: Vec<u8>,
     number: Option<NumberWriter>,
-    /// Raw values in this span are numbers in range, so no label or sentinel need be looked for.
-    magnitudes: (i128, i128),
+    /// `None` for a text, which no raw value stands for.
+    recent: Option<Recent>,
     /// For each bit of a flags signal.
     flag_names: Vec<String>,
 }
@@ -50,18 +51,32 @@ impl SignalWriter {
             _ => Vec::new(),
         };
         let unit = unit(number.as_ref().map_or("", |number| &number.unit)).into_bytes();
-        Self { lead: Phrase::new(lead), unit, number, magnitudes: magnitudes(signal), flag_names }
+        let recent = (!matches!(signal.kind, Kind::Text(_))).then(Recent::default);
+        Self { lead: Phrase::new(lead), unit, number, recent, flag_names }
+    }
+
+    /// Returns false for a number out of range. That is not remembered, so that it is noticed each time.
+    #[inline(never)]
+    fn write_anew(
+        &mut self,
+        out: &mut Vec<u8>,
+        (signal, getter): (&Signal, &Getter),
+        payload: &Payload,
+        write: fn(&mut Vec<u8>, &Signal, &SignalWriter, Shown),
+    ) -> bool {
+        let Some(shown) = self.show(signal, getter, payload) else { return true };
+        let (start, in_range) = (out.len(), !matches!(shown, Shown::Number { in_range: false, .. }));
+        write(out, signal, self, shown);
+        if let (Some(recent), Some(bits), true) = (&mut self.recent, getter.bits(payload), in_range) {
+            recent.keep(bits, &out[start..]);
+        }
+        in_range
     }
 
     /// `None` if the payload ends before the signal.
     #[inline(always)]
     fn show<'a>(&'a self, signal: &'a Signal, getter: &Getter, payload: &Payload) -> Option<Shown<'a>> {
         let raw = getter.raw(payload)?;
-        if let Some(writer) =
-            self.number.as_ref().filter(|_| self.magnitudes.0 <= raw && raw <= self.magnitudes.1)
-        {
-            return Some(Shown::Number { writer, raw, in_range: true });
-        }
         if let Some(sentinel) = signal.sentinel(raw) {
             return Some(Shown::Sentinel(sentinel));
         }
@@ -79,16 +94,26 @@ impl SignalWriter {
     }
 }
 
-/// From the lowest value in range up to the first that has a name.
-fn magnitudes(signal: &Signal) -> (i128, i128) {
-    let (min, max) = signal.raw_range();
-    let labels =
-        signal.labels().into_iter().flat_map(|set| &set.labels).map(|label| (label.first, label.last));
-    let named = labels.chain(signal.sentinels.iter().map(|sentinel| (sentinel.raw, sentinel.raw)));
-    (min, named.filter(|(_, last)| *last >= min).fold(max, |max, (first, _)| max.min(first - 1)))
-}
-
 impl Template {
+    /// The same as [`Template::each_value`], for a `write` whose output depends on nothing but the value.
+    #[inline(always)]
+    pub fn write_values(
+        &mut self,
+        out: &mut Vec<u8>,
+        (arrival, index): (&Arrival, usize),
+        write: fn(&mut Vec<u8>, &Signal, &SignalWriter, Shown),
+    ) -> bool {
+        let mut all_in_range = true;
+        for (at, (getter, writer)) in arrival.codec.getters[index].iter().zip(&mut self.signals).enumerate() {
+            let Some(bits) = getter.bits(arrival.payload) else { continue };
+            if !writer.recent.as_ref().is_some_and(|recent| recent.write(out, bits)) {
+                let signal = &arrival.codec.protocol.messages[index].signals[at];
+                all_in_range &= writer.write_anew(out, (signal, getter), arrival.payload, write);
+            }
+        }
+        all_in_range
+    }
+
     /// Calls `write` for each signal that the payload has. Returns whether all numbers are in range.
     #[inline(always)]
     pub fn each_value(

@@ -23,10 +23,10 @@ pub(super) fn template(message: &Message) -> Template {
 }
 
 /// Returns whether all numbers are in range.
-pub(super) fn message(out: &mut Vec<u8>, template: &Template, arrival: &Arrival, index: usize) -> bool {
+pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, arrival: &Arrival, index: usize) -> bool {
     start(out, arrival.batch, arrival.record, (arrival.id, arrival.extended));
     template.head.write(out);
-    let in_range = template.each_value(arrival, index, |signal, writer, shown| {
+    let in_range = template.write_values(out, (arrival, index), |out, signal, writer, shown| {
         writer.lead.write(out);
         value(out, signal, &writer.unit, shown);
     });

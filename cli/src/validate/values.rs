@@ -13,6 +13,8 @@ pub(super) struct Values {
     /// By protocol and message.
     messages: Vec<Vec<MessageChecks>>,
     revisions: FxHashMap<Topic, OtherRevisions>,
+    /// Of the message at hand. It is kept to spare an allocation.
+    flaws: Vec<(usize, i128, Flaw)>,
 }
 
 struct MessageChecks {
@@ -23,6 +25,8 @@ struct MessageChecks {
     /// A request or reply may name an entry that the guide lacks, which is no fault of its value.
     key_signal: Option<usize>,
     suspicions: Vec<Suspicions>,
+    /// Each signal's last value that was found sound, which need not be checked again.
+    last_sound: Vec<Option<u64>>,
 }
 
 impl MessageChecks {
@@ -34,6 +38,7 @@ impl MessageChecks {
             unused: unused.filter(|(_, mask)| *mask != 0 && !message.fill.is_empty()).collect(),
             fills: fills.collect(),
             key_signal: codec::key_signal(message),
+            last_sound: vec![None; message.signals.len()],
             suspicions: message.signals.iter().map(Suspicions::new).collect(),
         }
     }
@@ -54,22 +59,29 @@ impl Values {
     pub fn new(codecs: &[Codec]) -> Self {
         let messages =
             codecs.iter().map(|codec| codec.protocol.messages.iter().map(MessageChecks::new).collect());
-        Self { messages: messages.collect(), revisions: FxHashMap::default() }
+        Self { messages: messages.collect(), revisions: FxHashMap::default(), flaws: Vec::new() }
     }
 
     #[inline]
     pub fn check(&mut self, protocols: &Protocols, arrival: &Arrival, index: usize, ledger: &mut Ledger) {
-        let message = &arrival.codec.protocol.messages[index];
-        for (at, (signal, getter)) in message.signals.iter().zip(&arrival.codec.getters[index]).enumerate() {
-            let Some(raw) = getter.raw(arrival.payload) else { continue };
-            let flaw = getter.flaw(signal, raw);
-            let checks = &mut self.messages[arrival.protocol][index];
-            checks.suspicions[at].observe(signal, getter, raw, flaw.is_some());
-            if let Some(flaw) = flaw.filter(|_| checks.key_signal != Some(at)) {
-                self.report(protocols, arrival, (index, at), (raw, flaw), ledger);
+        let (signals, getters) =
+            (&arrival.codec.protocol.messages[index].signals, &arrival.codec.getters[index]);
+        let checks = &mut self.messages[arrival.protocol][index];
+        for (at, (getter, last_sound)) in getters.iter().zip(&mut checks.last_sound).enumerate() {
+            let bits = getter.bits(arrival.payload);
+            let Some(raw) = getter.raw(arrival.payload).filter(|_| bits != *last_sound) else { continue };
+            let flaw = getter.flaw(&signals[at], raw);
+            checks.suspicions[at].observe(&signals[at], getter, raw, flaw.is_some());
+            match flaw.filter(|_| checks.key_signal != Some(at)) {
+                Some(flaw) => self.flaws.push((at, raw, flaw)),
+                None => *last_sound = bits,
             }
         }
-        if self.messages[arrival.protocol][index].stray_bytes(arrival.payload).next().is_some() {
+        let has_stray_bits = checks.stray_bytes(arrival.payload).next().is_some();
+        while let Some((at, raw, flaw)) = self.flaws.pop() {
+            self.report(protocols, arrival, (index, at), (raw, flaw), ledger);
+        }
+        if has_stray_bits {
             self.report_unused(protocols, arrival, index, ledger);
         }
     }
