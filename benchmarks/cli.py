@@ -71,9 +71,13 @@ def count_lines(command: Command, stdin: Path | None = None) -> int:
         return subprocess.run(command, stdin=source, capture_output=True, check=True).stdout.count(b"\n")
 
 
-def compare(job: str, ours: float, peer: str, theirs: float) -> None:
-    ratio = f"{theirs / ours:.1f}x as fast" if theirs > ours else f"{ours / theirs:.1f}x the time"
-    print(f"| {job} | {ours * 1000:.0f} ms | {peer} | {theirs * 1000:,.0f} ms | {ratio} |", flush=True)
+def compare(job: str, ours: Command, peer: str, theirs: Command, rounds: int, stdin: Path | None = None) -> None:
+    """Takes turns, so that a change in the machine's speed falls on both sides."""
+    pairs = [(seconds(ours, 3), run(theirs, stdin)) for _ in range(rounds)]
+    our_time, their_time = (median(times) for times in zip(*pairs, strict=True))
+    gain = their_time / our_time
+    ratio = f"{gain:.1f}x as fast" if gain > 1 else f"{1 / gain:.1f}x the time"
+    print(f"| {job} | {our_time * 1000:.0f} ms | {peer} | {their_time * 1000:,.0f} ms | {ratio} |", flush=True)
 
 
 def against_peers(log: Path, canboat: str) -> None:
@@ -85,24 +89,22 @@ def against_peers(log: Path, canboat: str) -> None:
     cantools = [sys.executable, "-m", "cantools", "decode", "--single-line", dbc]
 
     print("| Job | cellwire | Peer | Its time | Ratio |\n|---|---|---|---|---|")
-    ours = seconds(decode, 15)
-    compare("`decode --format json`", ours, "canboat", seconds(convert_with_canboat, 5))
-    compare("`decode --format json`", ours, "cantools", seconds(cantools, 1, stdin=log))
-    count = seconds(["wc", "-l", log], 31)
-    compare("`validate -p`", seconds([CELLWIRE, "validate", "-p", PROTOCOL, log], 15), "`wc -l`", count)
-    compare("`validate`, detecting", seconds([CELLWIRE, "validate", log], 15), "`wc -l`", count)
+    compare("`decode --format json`", decode, "canboat", convert_with_canboat, 15)
+    compare("`decode --format json`", decode, "cantools", cantools, 3, stdin=log)
+    validate = [CELLWIRE, "validate", "-p", PROTOCOL]
+    compare("`validate`", [*validate, log], "`wc -l`", ["wc", "-l", log], 15)
     for suffix in (".asc", ".blf"):
         path = convert(log, suffix)
-        ours = seconds([CELLWIRE, "validate", "-p", PROTOCOL, path], 9)
-        theirs = seconds([sys.executable, "-c", READ_WITH_PYTHON_CAN, path], 3)
-        compare(f"`validate -p`, {suffix[1:].upper()}", ours, "python-can, only reading", theirs)
+        read = [sys.executable, "-c", READ_WITH_PYTHON_CAN, path]
+        compare(f"`validate` on {suffix[1:].upper()}", [*validate, path], "python-can, only reading", read, 3)
+        copy = [CELLWIRE, "convert", path]
+        compare(f"`convert` on {suffix[1:].upper()}", copy, "python-can, only reading", read, 3)
 
 
 def start_up() -> None:
     print("\n| One frame as an argument | Time |\n|---|---|")
-    for options in (["-p", "sigineer-bms"], []):
-        taken = seconds([CELLWIRE, "decode", *options, "313#1403FFFEFF6540DD"], 51)
-        print(f"| `{' '.join(['decode', *options])}` | {taken * 1000:.1f} ms |")
+    for frame in ("313#1403FFFEFF6540DD", "731#05", "19F21450#009014FF7F777407"):
+        print(f"| `decode {frame}` | {seconds([CELLWIRE, 'decode', frame], 51) * 1000:.1f} ms |")
 
 
 def growth(log: Path) -> None:

@@ -31,7 +31,10 @@ pub fn main() -> ExitCode {
         Ok(status) => status,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            terminal::error(format_args!("{error:#}"));
+            match error.downcast_ref::<cellwire_spec::Error>().filter(|faults| faults.fault_count() > 0) {
+                Some(faults) => terminal::spec_faults("the spec", faults),
+                None => terminal::error(format_args!("{error:#}")),
+            }
             ExitCode::from(2)
         }
     }

@@ -48,6 +48,12 @@ pub(crate) fn note(text: impl Display) {
     tell(NOTE, "note", text);
 }
 
+/// Each fault with its source, and then their number.
+pub(crate) fn spec_faults(name: &str, faults: &cellwire_spec::Error) {
+    let _ = writeln!(anstream::stderr(), "{}\n", faults.styled());
+    error(format_args!("{name} has {}", counted(faults.fault_count() as u64, "error")));
+}
+
 fn tell(style: Style, label: &str, text: impl Display) {
     let text = text.to_string();
     let lines: Vec<_> = text.lines().map(safe).collect();

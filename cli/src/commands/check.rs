@@ -1,7 +1,6 @@
 //! `cellwire check`
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -32,8 +31,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
                 unreadable = true;
             }
             Err(error) => {
-                writeln!(anstream::stderr(), "{}\n", error.styled())?;
-                terminal::error(format_args!("{name} has {}", counted(error.fault_count() as u64, "error")));
+                terminal::spec_faults(name, &error);
                 faulty = true;
             }
         }

@@ -18,7 +18,7 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
     Template {
         head: Phrase::new(head),
         signals: message.signals.iter().map(writer).collect(),
-        tail: Phrase::default(),
+        ..Template::default()
     }
 }
 

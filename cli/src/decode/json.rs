@@ -33,13 +33,20 @@ pub(super) fn template(protocol: &Protocol, message: &Message, celsius: bool) ->
         head: Phrase::new(head),
         signals: message.signals.iter().map(writer).collect(),
         tail: Phrase::new(tail),
+        ..Template::default()
     }
 }
 
 /// Returns whether all numbers are in range.
 #[inline]
 pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, arrival: &Arrival, index: usize) -> bool {
-    start(out, arrival.record, (arrival.id, arrival.extended), arrival.source());
+    time(out, arrival.record);
+    let key = u64::from(arrival.extended) << 32 | u64::from(arrival.id);
+    if !template.senders.write(out, key) {
+        let start = out.len();
+        sender(out, (arrival.id, arrival.extended), arrival.source());
+        template.senders.keep(key, &out[start..]);
+    }
     template.head.write(out);
     let in_range = template.write_values(out, (arrival, index), |out, _, writer, shown| {
         writer.lead.write(out);
@@ -63,7 +70,8 @@ pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, arrival: &Arri
 }
 
 pub(super) fn undecoded(out: &mut Vec<u8>, frame: &Undecoded) {
-    start(out, frame.record, frame.id, frame.source);
+    time(out, frame.record);
+    sender(out, frame.id, frame.source);
     out.extend_from_slice(b",\"protocol\":");
     match frame.protocol {
         Some(protocol) => string(out, &protocol.id),
@@ -76,13 +84,16 @@ pub(super) fn undecoded(out: &mut Vec<u8>, frame: &Undecoded) {
     out.extend_from_slice(b"}\n");
 }
 
-#[inline]
-fn start(out: &mut Vec<u8>, record: &Record, id: (u32, bool), source: Option<u8>) {
+#[inline(always)]
+fn time(out: &mut Vec<u8>, record: &Record) {
     out.extend_from_slice(b"{\"time\":");
     match record.time {
         Some(time) => writing::seconds(out, time),
         None => out.extend_from_slice(b"null"),
     }
+}
+
+fn sender(out: &mut Vec<u8>, id: (u32, bool), source: Option<u8>) {
     out.extend_from_slice(b",\"id\":\"");
     writing::id(out, id);
     out.extend_from_slice(b"\",\"source\":");

@@ -14,6 +14,7 @@ use anyhow::Result;
 use cellwire_spec::model::Protocol;
 
 use self::caveats::Caveats;
+use self::recent::Recent;
 use self::signal::SignalWriter;
 use self::writing::Phrase;
 use crate::capture::{Batch, Record};
@@ -42,11 +43,14 @@ pub(crate) struct Settings {
 }
 
 /// All of a message's output that does not change from one frame to the next.
+#[derive(Default)]
 struct Template {
     head: Phrase,
     signals: Vec<SignalWriter>,
     /// What ends a line of JSON.
     tail: Phrase,
+    /// Its id and source in JSON, by id.
+    senders: Recent,
 }
 
 /// A frame or payload that is shown as bytes.

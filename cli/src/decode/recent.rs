@@ -1,4 +1,4 @@
-//! Remembers how a signal's recent values were written. A battery's values mostly repeat.
+//! Remembers how recent values were written. A battery's values mostly repeat.
 
 const SLOTS: usize = 64;
 const MAX_BYTES: usize = 48;

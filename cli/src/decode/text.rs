@@ -18,7 +18,7 @@ pub(super) fn template(message: &Message) -> Template {
     Template {
         head: Phrase::new(&message.name),
         signals: message.signals.iter().map(writer).collect(),
-        tail: Phrase::default(),
+        ..Template::default()
     }
 }
 

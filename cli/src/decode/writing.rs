@@ -48,7 +48,7 @@ pub(super) fn flags(out: &mut Vec<u8>, mut bits: u64, names: &[String], separato
 }
 
 /// With no more decimals than it needs.
-#[inline]
+#[inline(always)]
 pub(super) fn seconds(out: &mut Vec<u8>, time: Time) {
     if time.0 % 1000 == 0 { write_decimal(out, time.0 / 1000, 6) } else { write_decimal(out, time.0, 9) }
 }
