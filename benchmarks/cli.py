@@ -96,9 +96,10 @@ def against_peers(log: Path, canboat: str) -> None:
     for suffix in (".asc", ".blf"):
         path = convert(log, suffix)
         read = [sys.executable, "-c", READ_WITH_PYTHON_CAN, path]
-        compare(f"`validate` on {suffix[1:].upper()}", [*validate, path], "python-can, only reading", read, 3)
-        copy = [CELLWIRE, "convert", path]
-        compare(f"`convert` on {suffix[1:].upper()}", copy, "python-can, only reading", read, 3)
+        compare(f"`validate` on {suffix[1:].upper()}", [*validate, path], "python-can's reader", read, 3)
+        # No frame is of this protocol, so each is only read and counted.
+        count = [CELLWIRE, "decode", "-p", "sigineer-bms", path]
+        compare(f"Reading {suffix[1:].upper()}", count, "python-can's reader", read, 3)
 
 
 def start_up() -> None:

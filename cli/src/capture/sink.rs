@@ -5,7 +5,7 @@ use anyhow::{Result, bail, ensure};
 use super::content::Content;
 use super::record::{Batch, Event, Record, Time, Undecoded};
 
-const BATCH_RECORDS: usize = 1024;
+const BATCH_RECORDS: usize = 4096;
 const MAX_CHANNELS: usize = 256;
 
 /// Takes a full batch and returns one to fill next.

@@ -16,7 +16,7 @@ use super::record::Batch;
 use super::sink::Sink;
 
 /// How far reading may run ahead of the command. This bounds the memory in use.
-const BATCHES_AHEAD: usize = 32;
+const BATCHES_AHEAD: usize = 8;
 /// How soon a wait for input notices Ctrl-C.
 const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
 /// A job that ends sooner than this shows no progress bar.

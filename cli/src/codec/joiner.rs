@@ -69,7 +69,7 @@ impl Joiner {
     }
 
     /// The same as [`Joiner::push`] for a record of data, which its logger may have joined already.
-    #[inline]
+    #[inline(always)]
     pub fn take(
         &mut self,
         at: (&Codec, &Route),
@@ -88,7 +88,7 @@ impl Joiner {
     }
 
     /// Takes a frame of a route. If that completes a payload, it is left in `payload`.
-    #[inline]
+    #[inline(always)]
     pub fn push(
         &mut self,
         (codec, route): (&Codec, &Route),
@@ -111,7 +111,7 @@ impl Joiner {
         Joined::whole(false)
     }
 
-    #[inline]
+    #[inline(never)]
     fn sender(&mut self, channel: u8, address: Address, id: u32) -> &mut Sender {
         let key = (channel, if matches!(address, Address::Pgn { .. }) { id & !PRIORITY_BITS } else { id });
         if self.senders.len() >= MAX_SENDERS && !self.senders.contains_key(&key) {
@@ -121,6 +121,7 @@ impl Joiner {
     }
 
     /// Either end's abort ends the transfers in both directions.
+    #[cold]
     fn abort(&mut self, codec: &Codec, channel: u8, address: Address, id: u32) {
         for route in codec.routes.iter().filter(|route| route.transport.is_sdo()) {
             self.sender(channel, route.address, route.address.id(address.endpoints(id))).assembly.reset();
@@ -129,7 +130,7 @@ impl Joiner {
 }
 
 impl Sender {
-    #[inline]
+    #[inline(never)]
     fn push(
         &mut self,
         at: (&Codec, &Route),

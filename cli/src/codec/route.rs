@@ -90,7 +90,7 @@ impl Route {
     }
 
     /// What a whole payload is. One whose length is not `exact` is cut to its message's.
-    #[inline]
+    #[inline(always)]
     pub fn classify(&self, protocol: &Protocol, payload: &mut Payload, joined: bool, exact: bool) -> Outcome {
         let Some(index) = self.select(protocol, payload, joined) else { return Outcome::Unmatched };
         let message = &protocol.messages[index];

@@ -3,7 +3,7 @@
 use cellwire_spec::model::{Kind, Message, Raw, Sentinel, Signal};
 
 use super::Template;
-use super::recent::Recent;
+use super::recent::{Recent, USUAL_SLOTS};
 use super::writing::{self, Phrase};
 use crate::codec::{Getter, NumberWriter, Payload};
 use crate::traffic::Arrival;
@@ -51,7 +51,9 @@ impl SignalWriter {
             _ => Vec::new(),
         };
         let unit = unit(number.as_ref().map_or("", |number| &number.unit)).into_bytes();
-        let recent = (!matches!(signal.kind, Kind::Text(_))).then(Recent::default);
+        // A counter repeats only after it has been all the way round.
+        let slots = (1 << signal.field.width().min(8)).min(if signal.counter { 256 } else { USUAL_SLOTS });
+        let recent = (!matches!(signal.kind, Kind::Text(_))).then(|| Recent::new(slots));
         Self { lead: Phrase::new(lead), unit, number, recent, flag_names }
     }
 

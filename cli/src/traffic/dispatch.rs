@@ -27,6 +27,15 @@ pub(crate) struct Counts {
 }
 
 impl Counts {
+    fn add_other(&mut self, event: &Event) {
+        *match event {
+            Event::Remote => &mut self.remote,
+            Event::Fd => &mut self.fd,
+            Event::BusError => &mut self.bus_errors,
+            _ => &mut self.unreadable,
+        } += 1;
+    }
+
     pub fn frames(&self) -> u64 {
         self.decoded + self.foreign + self.remote + self.fd
     }
@@ -75,26 +84,20 @@ impl Dispatcher {
         }
         observer.start_batch(batch);
         for record in &batch.records {
-            let count = match &record.event {
-                Event::Data(frame) => {
-                    self.data(batch, record, ((frame.id(), frame.is_extended()), frame.data()), observer);
+            let content = match &record.event {
+                Event::Data(frame) => ((frame.id(), frame.is_extended()), frame.data()),
+                Event::Assembled { id, payload } => ((*id, true), batch.bytes(*payload)),
+                other => {
+                    self.counts.add_other(other);
+                    observer.other(batch, record);
                     continue;
                 }
-                Event::Assembled { id, payload } => {
-                    self.data(batch, record, ((*id, true), batch.bytes(*payload)), observer);
-                    continue;
-                }
-                Event::Remote => &mut self.counts.remote,
-                Event::Fd => &mut self.counts.fd,
-                Event::BusError => &mut self.counts.bus_errors,
-                Event::Unreadable { .. } => &mut self.counts.unreadable,
             };
-            *count += 1;
-            observer.other(batch, record);
+            self.data(batch, record, content, observer);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn data(
         &mut self,
         batch: &Batch,
