@@ -10,7 +10,7 @@ use super::clock::seconds;
 use super::scan::{
     BAD_LENGTH, TOO_MANY_BYTES, Words, after, data_byte, decimal, hex, hex_byte, is, is_direction,
 };
-use super::{Line, LineParser, MAYBE_CUT, Parsed, entry};
+use super::{Line, LineParser, MAYBE_CUT, Parsed, asc_usual, entry};
 use crate::capture::content::{Cause, Content, Id, fd_flags};
 
 const REMOTE_FLAG: u32 = 0x10;
@@ -33,14 +33,10 @@ type Found<'a> = Result<Option<(&'a [u8], Content<'static>)>, Cause>;
 
 impl LineParser for Asc {
     fn parse<'a>(&'a mut self, line: Line<'a>) -> Parsed<'a> {
-        let mut words = Words(line.text);
-        let Some(time) = seconds(words.word()) else { return self.untimed(line.text).map(|()| None) };
-        self.time = if self.shows_gaps { self.time.saturating_add(time) } else { time };
-        let found = match words.word() {
-            word if is(word, "CANFD") => self.fd_line(words, line),
-            channel => self.classic_line(channel, words, line),
-        };
-        found?.map_or(Ok(None), |(channel, content)| entry(Some(self.time), channel, content))
+        match asc_usual::parse(line.text).filter(|_| !self.is_decimal && !self.shows_gaps && line.is_ended) {
+            Some((time, channel, frame)) => entry(Some(time), channel, Content::Data(frame)),
+            None => self.any_line(line),
+        }
     }
 
     fn is_header(&self, text: &[u8]) -> bool {
@@ -52,6 +48,17 @@ impl LineParser for Asc {
 }
 
 impl Asc {
+    pub(super) fn any_line<'a>(&mut self, line: Line<'a>) -> Parsed<'a> {
+        let mut words = Words(line.text);
+        let Some(time) = seconds(words.word()) else { return self.untimed(line.text).map(|()| None) };
+        self.time = if self.shows_gaps { self.time.saturating_add(time) } else { time };
+        let found = match words.word() {
+            word if is(word, "CANFD") => self.fd_line(words, line),
+            channel => self.classic_line(channel, words, line),
+        };
+        found?.map_or(Ok(None), |(channel, content)| entry(Some(self.time), channel, content))
+    }
+
     fn untimed(&mut self, text: &[u8]) -> Result<(), Cause> {
         const HEADINGS: [&str; 5] = ["date", "internal", "no", "begin", "end"];
         let mut words = Words(text);

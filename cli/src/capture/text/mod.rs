@@ -1,12 +1,14 @@
 //! The text formats: one parser each, behind a loop that splits lines and recognises the format.
 
 mod asc;
+mod asc_usual;
 mod canboat;
 pub(super) mod candump;
 mod candump_log;
 mod cells;
 pub(super) mod clock;
 mod csv;
+mod eights;
 mod lines;
 mod recognise;
 mod scan;
