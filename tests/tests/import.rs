@@ -286,3 +286,13 @@ fn the_command_writes_a_spec_and_tells_what_is_lost() {
     assert!(cellwire(&["import", &spec]).refusal().contains("not a DBC"));
     assert!(cellwire(&["import", "missing.dbc"]).refusal().contains("missing.dbc"));
 }
+
+#[test]
+fn a_bit_rate_that_is_not_kept_is_listed() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("fast.dbc");
+    let rate = "BA_DEF_ \"Baudrate\" INT 0 8000000;\nBA_ \"Baudrate\" 2000000;\n";
+    std::fs::write(&path, [HEAD, TIDY, rate].concat()).unwrap();
+    let run = cellwire(&["import", path.to_str().unwrap()]);
+    assert!(run.stderr.contains("2000000 is no bit rate"), "{}", run.stderr);
+}

@@ -44,9 +44,16 @@ pub(super) struct MessageDraft {
 impl Draft {
     pub fn new(stem: &str, database: &Database, losses: &mut Losses) -> Self {
         let network = Network::new(database, losses);
+        let bitrate = database.attribute(&database.notes, "Baudrate").and_then(|text| text.parse().ok());
+        if let Some(rate) = bitrate.filter(|rate| *rate != 0 && !BITRATES.contains(rate)) {
+            losses.detail(
+                1,
+                "Baudrate",
+                format_args!("{rate} is no bit rate of classic CAN, so the spec has none"),
+            );
+        }
         let messages =
             database.messages.iter().flat_map(|message| unfold(message, database, &network, losses));
-        let bitrate = database.attribute(&database.notes, "Baudrate").and_then(|text| text.parse().ok());
         let mut draft = Self {
             id: snake_case(stem, "dbc").replace('_', "-"),
             title: database.notes.own("DBName").unwrap_or_else(|| stem.to_owned()),
