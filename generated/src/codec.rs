@@ -46,6 +46,13 @@ pub trait Encode {
     #[doc(hidden)]
     fn parts(&self) -> (&'static Layout, &dyn Signals);
 
+    /// The name of the first signal whose value the guide does not allow. Decoding passes such a
+    /// value on as it was sent, so ask this before you act on a limit.
+    fn out_of_range(&self) -> Option<&'static str> {
+        let (layout, signals) = self.parts();
+        Payload::<Self::Buffer>::of(layout, signals).err()?.signal
+    }
+
     /// The frames, with the guide's addresses and priority.
     fn frames<F: embedded_can::Frame>(&self) -> Result<Frames<F, Self::Buffer>, EncodeError> {
         self.frames_with(Route::new())

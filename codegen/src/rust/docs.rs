@@ -123,7 +123,7 @@ pub fn unimplemented(implemented: bool) -> Option<String> {
 }
 
 pub fn combine(rule: Option<&String>) -> Option<String> {
-    rule.map(|rule| format!("A hub combines it from its batteries as: {}.", escape(rule)))
+    rule.map(|rule| format!("A hub's rule for combining it: {}.", escape(rule)))
 }
 
 /// The guide and its revision.
