@@ -210,3 +210,12 @@ fn a_channel_can_be_picked() {
     let refusal = cellwire_with(&["convert", "--channel", "can7"], sample("candump.log")).refusal();
     assert!(refusal.contains("no channel `can7`; it has can0, can1"), "{refusal}");
 }
+
+#[test]
+fn dated_lines_among_gaps_keep_their_times() {
+    let dated = "(1700000000.250000) can0 313#14\n";
+    let gaps = " (000.500000)  can0  313   [1]  14\n (000.250000)  can0  313   [1]  14\n";
+    let log = common::cellwire_with(&["convert"], [dated, gaps, dated].concat()).expect(0);
+    let times: Vec<&str> = log.lines().map(|line| &line[1..18]).collect();
+    assert_eq!(times, ["1700000000.250000", "0000000000.500000", "0000000000.750000", "1700000000.250000"]);
+}

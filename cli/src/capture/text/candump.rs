@@ -20,6 +20,7 @@ const NOT_A_FRAME: Cause = "the line is not a frame in any of candump's forms";
 const MAX_CHANNEL_NAME: usize = 64;
 /// Gaps that have not once shrunk in this many frames are times.
 const FRAMES_TO_TELL_GAPS: usize = 64;
+const MAX_GAP_DIGITS: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Candump {
@@ -76,6 +77,10 @@ struct Clock {
 impl Clock {
     fn time_of(&mut self, fields: &Fields) -> Option<i64> {
         let time = fields.time?;
+        // No gap lasts for days, so this line is from another capture that was joined on.
+        if fields.stamp.iter().take_while(|&&c| c != b'.').count() > MAX_GAP_DIGITS {
+            return Some(time);
+        }
         let is_padded = matches!(fields.stamp, [b'0', _, _, b'.', ..]);
         if is_padded && self.frames < FRAMES_TO_TELL_GAPS {
             self.frames += 1;
