@@ -48,6 +48,8 @@ pub(crate) struct Codec {
     pub getters: Vec<Vec<Getter>>,
     /// For each message, the signal that tells batteries behind one address apart.
     pub instance_signals: Vec<Option<usize>>,
+    /// For each message, that signal or else the one that holds the receiver's address.
+    pub stream_signals: Vec<Option<usize>>,
     route_indexes: FxHashMap<RouteKey, usize>,
 }
 
@@ -76,7 +78,11 @@ impl Codec {
             protocol.messages.iter().map(|message| message.signals.iter().map(Getter::new).collect());
         let instance_signals =
             protocol.messages.iter().map(|message| message.signals.iter().position(|signal| signal.instance));
+        let stream_signals = instance_signals.clone().zip(&protocol.messages).map(|(instance, message)| {
+            instance.or_else(|| message.signals.iter().position(|signal| signal.addressee))
+        });
         Self {
+            stream_signals: stream_signals.collect(),
             getters: getters.collect(),
             instance_signals: instance_signals.collect(),
             routes,

@@ -1,6 +1,6 @@
 //! Decides which batteries there are, and who sends what.
 
-use cellwire_spec::model::{Address, Endpoints, Message, Protocol, Role, Scope, Sender};
+use cellwire_spec::model::{Address, Endpoints, Message, Protocol, Raw, Role, Scope, Sender};
 
 use super::battery::{Battery, Settings};
 use super::faults::{Fault, Offer, Planted, Scripted, Target, Window};
@@ -55,8 +55,14 @@ impl<'a> Cast<'a> {
         let is_sent = |message: &&Message| is_sent_unasked(protocol, message) || overrides.touches(message);
         for message in protocol.messages.iter().filter(is_sent) {
             for (device, endpoints) in senders(protocol, message, devices).into_iter().enumerate() {
+                let address = devices.get(device).map(|&address| Raw::Int(address.into()));
                 let sources = message.signals.iter().map(|signal| {
-                    Source::new(signal, overrides.get(signal).map(|set| &set.raw), seed_of(device))
+                    let given = overrides.get(signal).map(|set| &set.raw);
+                    Source::new(
+                        signal,
+                        given.or(address.as_ref().filter(|_| signal.addressee)),
+                        seed_of(device),
+                    )
                 });
                 self.talkers.push(Talker::new(
                     protocol,
@@ -159,13 +165,12 @@ fn scripted<'a>(
     device: Option<u8>,
 ) -> Talker<'a> {
     let message = line.message;
+    let address = device.map(|address| Raw::Int(address.into()));
     let sources = message.signals.iter().enumerate().map(|(index, signal)| {
-        Source::new(signal, line.values.iter().find(|(own, _)| *own == index).map(|(_, raw)| raw), 0)
+        let given = line.values.iter().find(|(own, _)| *own == index).map(|(_, raw)| raw);
+        Source::new(signal, given.or(address.as_ref().filter(|_| signal.addressee)), 0)
     });
-    let mut endpoints = senders(protocol, message, device.as_slice())[0];
-    if message.sender == Sender::Host {
-        endpoints.destination = device.unwrap_or(endpoints.destination);
-    }
+    let endpoints = senders(protocol, message, device.as_slice())[0];
     let mut talker = Talker::new(protocol, message, endpoints, battery, sources.collect());
     talker.period = Some(RETRY);
     talker
@@ -183,17 +188,24 @@ pub(super) fn is_sent_unasked(protocol: &Protocol, message: &Message) -> bool {
     message.implemented && (message.period_ms.is_some() || is_poll || has_values && !needs_partner)
 }
 
+/// The endpoints for each device, or just one pair if the message is not any one device's.
 fn senders(protocol: &Protocol, message: &Message, devices: &[u8]) -> Vec<Endpoints> {
     let usual = protocol.default_endpoints(message);
-    let is_each_devices = match message.address {
+    let is_from_each = match message.address {
         Address::Node { .. } => true,
         Address::Pgn { source: None, .. } => message.sender != Sender::Host,
         _ => false,
     };
-    let from = |&source: &u8| {
+    let is_to_each = message.sender == Sender::Host
+        && (message.address.takes_destination() || message.signals.iter().any(|signal| signal.addressee));
+    let of = |&device: &u8| {
         let mut endpoints = usual;
-        endpoints.source = source;
+        *(if is_from_each { &mut endpoints.source } else { &mut endpoints.destination }) = device;
         endpoints
     };
-    if is_each_devices && !devices.is_empty() { devices.iter().map(from).collect() } else { vec![usual] }
+    if (is_from_each || is_to_each) && !devices.is_empty() {
+        devices.iter().map(of).collect()
+    } else {
+        vec![usual]
+    }
 }

@@ -103,11 +103,12 @@ impl Arrival<'_> {
         self.codec.getters[message][self.codec.instance_signals[message]?].raw(self.payload)
     }
 
-    /// One number for the channel, the source, the destination and the message's instance.
+    /// One number for the channel, the source, the destination and the message's instance or addressee.
     #[inline]
     pub fn sender_key(&self, message: usize) -> u64 {
         let Endpoints { source, destination, .. } = self.endpoints();
-        let instance = self.instance(message).unwrap_or(0) as u64;
+        let raw = |signal: usize| self.codec.getters[message][signal].raw(self.payload);
+        let instance = self.codec.stream_signals[message].and_then(raw).unwrap_or(0) as u64;
         instance << 24 | u64::from_le_bytes([source, destination, self.record.channel_index(), 0, 0, 0, 0, 0])
     }
 

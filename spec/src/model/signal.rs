@@ -33,6 +33,8 @@ pub struct Signal {
     pub combine: Option<String>,
     /// Whether it tells apart several batteries behind one address.
     pub instance: bool,
+    /// Whether it holds the address of the device that the message is for.
+    pub addressee: bool,
     /// Whether it counts up with each transmission.
     pub counter: bool,
     /// Whether people read it in hex.

@@ -65,6 +65,7 @@ fn build(scope: &Scope<'_>, item: Span, name: String, keys: &SignalKeys, frame: 
         implemented: true,
         combine: keys.combine.cloned(),
         instance: keys.instance.or_default(),
+        addressee: keys.addressee.or_default(),
         counter: keys.counter.or_default(),
         hex: keys.hex.or_default(),
         announces: meaning::announces(scope, keys),
@@ -72,6 +73,9 @@ fn build(scope: &Scope<'_>, item: Span, name: String, keys: &SignalKeys, frame: 
         stand_in: None,
         overlaps: keys.overlaps.iter().map(|name| name.value.clone()).collect(),
     };
+    if signal.addressee && signal.field.limits() != (0, 255) {
+        scope.refuse(&[("addressee", keys.addressee.span())], "an address has the type `u8`");
+    }
     signal.rounding = meaning::rounding(&keys.meaning, &signal);
     let named_by = keys.r#enum.span().or(keys.labels.span()).or(keys.flags.span());
     check::labels_fit(&signal, named_by.unwrap_or(item), scope.faults);
@@ -118,13 +122,14 @@ pub(super) fn spans(keys: &SignalKeys) -> Vec<(&'static str, Option<Span>)> {
     .concat()
 }
 
-fn number_keys(keys: &SignalKeys) -> [(&'static str, Option<Span>); 5] {
+fn number_keys(keys: &SignalKeys) -> [(&'static str, Option<Span>); 6] {
     [
         ("scale", keys.scale.span()),
         ("offset", keys.offset.span()),
         ("range", keys.range.span()),
         ("labels", keys.labels.span()),
         ("counter", keys.counter.span()),
+        ("addressee", keys.addressee.span()),
     ]
 }
 

@@ -312,6 +312,8 @@ pub(crate) struct SignalKeys {
     pub combine: Key<String>,
     /// Whether it tells apart batteries behind one address.
     pub instance: Key<bool>,
+    /// Whether it holds the address of the device that the message is for.
+    pub addressee: Key<bool>,
     /// Whether it counts transmissions.
     pub counter: Key<bool>,
     /// Whether to show it in hex.

@@ -196,3 +196,16 @@ fn a_spec_without_meanings_only_drifts() {
         (0000007200.089087) can0 001#9DFC500000000000\n";
     assert_eq!(simulate(spec.to_str().unwrap(), "--duration 3h"), released);
 }
+
+#[test]
+fn a_command_goes_to_each_battery_that_is_simulated() {
+    let args = ["simulate", "-p", "mg-master-hv-j1939", "--source", "0x51,0x52", "--duration", "5s"];
+    let log = crate::common::cellwire(&args).expect(0);
+    // Section 4.4.1 of the guide has the master's address in byte 3 of PGN 0xFFB1.
+    let commands = log.lines().filter_map(|line| line.split_once(" 18FFB120#"));
+    let addresses: Vec<&str> = commands.map(|(_, data)| &data[6..8]).collect();
+    let count = |address| addresses.iter().filter(|it| **it == address).count();
+    assert_eq!((count("51"), count("52"), addresses.len()), (20, 20, 40));
+    let verdict = crate::common::cellwire_with(&["validate", "--strict"], log).expect(0);
+    assert!(verdict.contains("no findings"), "{verdict}");
+}

@@ -172,6 +172,7 @@ fn usage(signals: Both<&Signal>, differences: &mut Differences) {
         "an instance that tells batteries apart",
         differences,
     );
+    about::ability(signals.map(|signal| signal.addressee), "the address of the receiver", differences);
     about::ability(signals.map(|signal| signal.counter), "a counter", differences);
     differences.compare(Cosmetic, "shown in hex", signals.map(|signal| signal.hex));
     let announced = signals.map(|signal| signal.announces.map(|what| format!("{what:?}").to_lowercase()));
