@@ -41,6 +41,8 @@ pub mod encode;
 mod error;
 mod examples;
 mod findings;
+#[doc(hidden)]
+pub mod front;
 mod notice;
 mod protocols;
 pub mod report;

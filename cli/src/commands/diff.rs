@@ -115,10 +115,8 @@ fn definition(reference: &str, nodes: &[RangeInclusive<u8>]) -> Result<Definitio
         return Ok(spec?.remove(0).into());
     }
     let import = options::dbc::import(path)?;
-    let left_out = import.losses().iter().filter(|loss| loss.is_left_out());
-    let left_out: String = left_out.map(|loss| format!("\n  {loss}")).collect();
-    if !left_out.is_empty() {
-        terminal::warning(format_args!("these parts of {reference} are not compared:{left_out}"));
+    if let Some(text) = cellwire_engine::front::dbc_parts_not_compared(reference, import.losses()) {
+        terminal::warning(text);
     }
     Ok(import.into())
 }

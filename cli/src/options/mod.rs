@@ -1,6 +1,5 @@
 //! Options that several commands have.
 
-mod addresses;
 mod criteria;
 pub(crate) mod dbc;
 mod specs;
@@ -8,7 +7,8 @@ mod traffic;
 
 use std::path::Path;
 
-pub(crate) use self::addresses::{address, addresses, each_once};
+pub(crate) use cellwire_engine::front::{address, addresses, each_once};
+
 pub(crate) use self::criteria::CriteriaArgs;
 pub(crate) use self::specs::{Named, protect_specs, protocols};
 pub(crate) use self::traffic::TrafficArgs;

@@ -7,8 +7,8 @@ use anyhow::Result;
 use cellwire_spec::model::Protocol;
 use cellwire_spec::{Spec, split_reference};
 
-use super::addresses::each_once;
 use super::dbc;
+use super::each_once;
 use crate::output;
 
 /// A spec, and the revision of it that the user asked for.

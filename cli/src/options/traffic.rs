@@ -7,8 +7,8 @@ use anyhow::{Result, ensure};
 use cellwire_engine::Setup;
 use cellwire_spec::Spec;
 
-use super::addresses::{addresses, each_once};
 use super::specs::{Named, protect_specs};
+use super::{addresses, each_once};
 use crate::input::{Capture, InputArgs};
 use crate::output;
 
