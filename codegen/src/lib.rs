@@ -14,6 +14,8 @@ mod flat;
 pub mod import;
 #[cfg(feature = "exports")]
 mod kcd;
+#[cfg(feature = "rust")]
+mod lowering;
 #[cfg(feature = "exports")]
 mod markdown;
 #[cfg(feature = "rust")]

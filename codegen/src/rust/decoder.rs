@@ -2,64 +2,23 @@
 
 use std::collections::BTreeMap;
 
-use cellwire_spec::model::{Address, Message, Protocol, Role, Transport};
+use cellwire_spec::model::{Message, Protocol, Role, Transport};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use super::docs::Docs;
 use super::select::by_selectors;
 use super::tokens::{decimal, hex, pascal};
-
-/// Marks a 29-bit id among 11-bit ones.
-const EXTENDED: u32 = 1 << 31;
-
-/// What a frame's id is matched by, in the order of matching.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Key {
-    Extended(u32),
-    ExtendedNode(u32),
-    Pgn(u32),
-    Standard(u32),
-    Node(u32),
-}
+use crate::lowering::{self, EXTENDED, Key, Sharing};
 
 impl Key {
-    fn of(address: Address) -> Self {
-        match address {
-            Address::Pgn { pgn, .. } => Self::Pgn(pgn),
-            Address::Node { base, extended: true, .. } => Self::ExtendedNode(base),
-            Address::Node { base, .. } => Self::Node(base),
-            fixed if fixed.is_extended() => Self::Extended(fixed.id(Default::default())),
-            fixed => Self::Standard(fixed.id(Default::default())),
-        }
-    }
-
     fn function(self, verb: &str) -> Ident {
-        match self {
-            Self::Extended(id) => format_ident!("{verb}_id_{id:08x}"),
-            Self::ExtendedNode(base) => format_ident!("{verb}_base_{base:08x}"),
-            Self::Pgn(pgn) => format_ident!("{verb}_pgn_{pgn:x}"),
-            Self::Standard(id) => format_ident!("{verb}_id_{id:03x}"),
-            Self::Node(base) => format_ident!("{verb}_base_{base:03x}"),
-        }
+        format_ident!("{verb}_{}", self.name())
     }
-}
-
-/// The messages on one id. The compiler allows them one multi-frame transport.
-#[derive(Default)]
-struct Sharing<'a> {
-    single: Vec<&'a Message>,
-    joined: Vec<&'a Message>,
 }
 
 pub fn module(protocol: &Protocol) -> TokenStream {
-    let mut by_key: BTreeMap<Key, Sharing<'_>> = BTreeMap::new();
-    for message in &protocol.messages {
-        let sharing = by_key.entry(Key::of(message.address)).or_default();
-        let group =
-            if message.transport == Transport::Single { &mut sharing.single } else { &mut sharing.joined };
-        group.push(message);
-    }
+    let by_key = lowering::by_key(protocol);
     let arms = by_key.iter().map(|(key, sharing)| arm(protocol, *key, sharing));
     let transport = transport_arm(&by_key);
     let dispatch = match by_key.is_empty() {
@@ -102,9 +61,7 @@ pub fn module(protocol: &Protocol) -> TokenStream {
 
 /// The struct and its constructors.
 fn state(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> TokenStream {
-    // One byte more than an SDO shows that it is too long.
-    let room = |message: &&Message| message.length + usize::from(message.transport.is_sdo());
-    let kept = by_key.values().flat_map(|sharing| &sharing.joined).map(room).max();
+    let kept = lowering::room(by_key);
     let capacity = match kept {
         Some(bytes) => format!(
             "It reassembles up to `SENDERS` multi-frame messages at once, one for each sender and id, in \
@@ -163,17 +120,9 @@ fn state(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> TokenStrea
 }
 
 fn with_nodes(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> Option<TokenStream> {
-    let (mut bases, mut fixed) = (Vec::new(), Vec::new());
-    for key in by_key.keys() {
-        match *key {
-            Key::Node(base) => bases.push(hex(base)),
-            Key::Standard(id) => fixed.push(hex(id)),
-            Key::ExtendedNode(base) => bases.push(hex(base | EXTENDED)),
-            Key::Extended(id) => fixed.push(hex(id | EXTENDED)),
-            Key::Pgn(_) => {}
-        }
-    }
+    let (bases, fixed) = lowering::node_ids(by_key);
     let (first, last) = protocol.node_span().filter(|_| !bases.is_empty())?;
+    let (bases, fixed) = (bases.into_iter().map(hex), fixed.into_iter().map(hex));
     let docs = Docs::from(format!(
         "Listens for these node ids instead of 0x{first:02X} to 0x{last:02X}. It fails if two of their messages \
          would share a CAN id."
@@ -189,12 +138,7 @@ fn with_nodes(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> Optio
 
 fn arm(protocol: &Protocol, key: Key, sharing: &Sharing<'_>) -> TokenStream {
     let extended = if protocol.accept_29_bit { quote!(_) } else { quote!(false) };
-    let (Key::Extended(number)
-    | Key::ExtendedNode(number)
-    | Key::Pgn(number)
-    | Key::Standard(number)
-    | Key::Node(number)) = key;
-    let mark = hex(EXTENDED);
+    let (number, mark) = (key.number(), hex(EXTENDED));
     let stream = hex(if matches!(key, Key::Extended(_)) { number | EXTENDED } else { number });
     let number = hex(number);
     let (pattern, from, stream) = match key {
@@ -294,8 +238,7 @@ fn measure(key: Key, messages: &[&Message]) -> TokenStream {
         let (min_length, length) = (decimal(min_length), decimal(length));
         quote!((#min_length, #length))
     };
-    let shortest = messages.iter().map(|message| message.min_length).min().unwrap_or(0);
-    let longest = messages.iter().map(|message| message.length).max().unwrap_or(0);
+    let (shortest, longest) = lowering::extreme_lengths(messages);
     let body = by_selectors(
         messages,
         |message| lengths(message.min_length, message.length),

@@ -6,7 +6,7 @@ use quote::quote;
 
 use super::docs::{self, Docs};
 use super::tokens::{decimal, indent, pascal, print, span, variant};
-use super::types::{Int, Types};
+use crate::lowering::{Int, Types};
 
 pub fn items(types: &Types<'_>) -> impl Iterator<Item = String> {
     let enums = types.enums.values().flat_map(|set| enumeration(set, types.raw_of(&set.name)));

@@ -1,14 +1,13 @@
 //! The constant table that describes a message to the encoder.
 
-use cellwire_spec::model::{
-    Access, Address, Endpoints, Kind, Message, Protocol, Rounding, Signal, Transport,
-};
+use cellwire_spec::model::{Address, Endpoints, Kind, Message, Protocol, Rounding, Signal, Transport};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::facts;
 use super::tokens::{byte_order, bytes, decimal, float, hex, sentinel_variant};
 use crate::battery::checked_limits;
+use crate::lowering::{self, Write};
 
 /// The layout of a message that has a struct.
 pub fn of_message(protocol: &Protocol, message: &Message) -> TokenStream {
@@ -30,32 +29,22 @@ fn limits(message: &Message) -> Option<TokenStream> {
     (!limits.is_empty()).then(|| quote!(limits: &[#(#limits),*],))
 }
 
-/// The layout of the write of an entry's value. Without a message of its own, a write is the value,
-/// sent by the host.
+/// The layout of the write of an entry's value.
 pub fn of_write(protocol: &Protocol, value: &Message) -> Option<TokenStream> {
-    let ((_, entry), write) = (protocol.entry_of(value)?, protocol.write_of(value));
-    let mut endpoints = protocol.default_endpoints(write.unwrap_or(value));
-    if write.is_none() && matches!(value.address, Address::Pgn { .. }) {
-        endpoints.source = protocol.host.address.unwrap_or(0);
-        endpoints.destination = protocol.device.address.unwrap_or(0);
-    }
-    if entry.broadcast_write {
-        endpoints.destination = Address::BROADCAST;
-    }
+    let Write { message, endpoints, read_only } = lowering::write_of(protocol, value)?;
     let layout = quote!(<Self as cellwire::Codec>::LAYOUT);
-    match (write, entry.access) {
-        (Some(write), access) => {
-            let (carriage, read_only) = (carriage(write, endpoints), access == Access::Read);
-            Some(quote! {
+    Some(match message {
+        Some(write) => {
+            let carriage = carriage(write, endpoints);
+            quote! {
                 &rt::Layout { #carriage signals: #layout.signals, read_only: #read_only, ..rt::Layout::USUAL }
-            })
+            }
         }
-        (None, Access::Read) => None,
-        (None, _) => {
+        None => {
             let address = address(value.address, endpoints);
-            Some(quote!(&rt::Layout { address: #address, ..*#layout }))
+            quote!(&rt::Layout { address: #address, ..*#layout })
         }
-    }
+    })
 }
 
 /// The fields that say how a message is sent, less those that are usual.
@@ -69,19 +58,11 @@ fn carriage(message: &Message, endpoints: Endpoints) -> TokenStream {
     fields.extend(message.fd.then(|| quote!(fd: true,)));
     fields.extend(message.has_overlaps().then(|| quote!(overlaps: true,)));
 
-    let mut template = message.blank_payload(message.usual_fill());
-    for signal in &message.signals {
-        signal.default.iter().for_each(|raw| signal.write(&mut template, raw));
-    }
-    // A default may overlap a selector.
-    message.selectors.iter().for_each(|selector| selector.field.write(&mut template, selector.value));
-    let (min_length, template) = (decimal(message.min_length), bytes(&template));
+    let (min_length, template) = (decimal(message.min_length), bytes(&lowering::template(message)));
     fields.extend(quote!(min_length: #min_length, template: #template,));
 
-    if let Some(end) = message.selectors.iter().map(|selector| selector.field.end()).max() {
-        let mut mask = vec![0; end];
-        message.selectors.iter().for_each(|selector| selector.field.write(&mut mask, -1));
-        let mask = bytes(&mask);
+    if !message.selectors.is_empty() {
+        let mask = bytes(&lowering::selector_mask(message));
         fields.extend(quote!(selectors: #mask,));
     }
     let fills = fills(message);
@@ -113,13 +94,10 @@ fn address(address: Address, endpoints: Endpoints) -> TokenStream {
 }
 
 fn fills(message: &Message) -> Vec<TokenStream> {
-    let labels = message.signals.iter().enumerate().flat_map(|(index, signal)| {
-        signal.labels().into_iter().flat_map(|set| &set.labels).map(move |label| (index, label))
-    });
-    let fills = labels.filter_map(|(index, label)| {
-        let (byte, unused) = (hex(label.fill?), bytes(&message.unused_bits()));
+    let fills = lowering::fills(message).into_iter().map(|(index, label, byte)| {
+        let (byte, unused) = (hex(byte), bytes(&message.unused_bits()));
         let (signal, first, last) = (decimal(index), decimal(label.first), decimal(label.last));
-        Some(quote!(rt::Fill { signal: #signal, first: #first, last: #last, byte: #byte, unused: #unused }))
+        quote!(rt::Fill { signal: #signal, first: #first, last: #last, byte: #byte, unused: #unused })
     });
     fills.collect()
 }

@@ -8,7 +8,8 @@ use super::docs::{self, Docs};
 use super::layout;
 use super::read;
 use super::tokens::{decimal, hex, pascal, snake};
-use super::types::{self, Types};
+use super::types;
+use crate::lowering::{Types, asks_for, request_for};
 
 /// The struct that holds a message's signals. A write shares its value's.
 fn struct_name(protocol: &Protocol, message: &Message) -> Ident {
@@ -105,12 +106,11 @@ fn table_traits(protocol: &Protocol, message: &Message) -> TokenStream {
         let index = decimal(index);
         return quote!(impl rt::Request for #name { const KEY_SIGNAL: usize = #index; });
     }
-    let (Role::Value { table, .. }, Some((_, entry))) = (&message.role, protocol.entry_of(message)) else {
+    let (Role::Value { .. }, Some((_, entry))) = (&message.role, protocol.entry_of(message)) else {
         return TokenStream::new();
     };
-    let request =
-        protocol.messages.iter().find(|other| asks_for(other).is_some_and(|(asked, _)| asked == *table));
-    let (request, key) = (request.map(|request| pascal(&request.name)).into_iter(), hex(entry.key));
+    let (request, key) =
+        (request_for(protocol, message).map(|request| pascal(&request.name)).into_iter(), hex(entry.key));
     let write = layout::of_write(protocol, message).into_iter();
     let writable = (entry.access != Access::Read).then(|| quote!(impl cellwire::Writable for #name {}));
     quote! {
@@ -123,13 +123,4 @@ fn table_traits(protocol: &Protocol, message: &Message) -> TokenStream {
         })*
         #writable
     }
-}
-
-/// The table and the index of the key signal, if the message is a request that needs only a key.
-fn asks_for(message: &Message) -> Option<(usize, usize)> {
-    let Role::Read { table, key_signal, .. } = &message.role else { return None };
-    let index = message.signals.iter().position(|signal| signal.name == *key_signal)?;
-    let is_complete =
-        message.signals.iter().all(|signal| signal.name == *key_signal || signal.default.is_some());
-    is_complete.then_some((*table, index))
 }

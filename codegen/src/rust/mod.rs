@@ -22,7 +22,7 @@ use cellwire_spec::model::Protocol;
 use quote::quote;
 
 use self::tokens::{indent, print};
-use self::types::Types;
+use crate::lowering::Types;
 
 /// The lints that depend on a spec's names and sizes, or on which items a program uses.
 const OPENING: &str = "\

@@ -5,7 +5,8 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::tokens::{byte_order, decimal, hex, pascal, sentinel_variant, span};
-use super::types::{Int, Types, float_type, is_count, is_reading};
+use super::types::float_type;
+use crate::lowering::{Int, Types, is_count, is_reading};
 
 /// A field's bits, as a `u64`.
 pub fn bits(field: &Field) -> TokenStream {

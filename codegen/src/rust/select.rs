@@ -1,11 +1,12 @@
 //! Tells apart the messages on one id, by their selectors.
 
-use cellwire_spec::model::{Field, Message};
+use cellwire_spec::model::Message;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::read::bits;
 use super::tokens::{decimal, hex};
+use crate::lowering;
 
 /// An expression that is `arm` of the message that `payload` selects, or else `otherwise`.
 pub fn by_selectors(
@@ -13,16 +14,7 @@ pub fn by_selectors(
     arm: impl Fn(&Message) -> TokenStream,
     otherwise: TokenStream,
 ) -> TokenStream {
-    // Messages whose selectors lie in the same places, as a table's do, share one `match`.
-    let mut groups: Vec<(Vec<&Field>, Vec<&Message>)> = Vec::new();
-    for message in messages {
-        let fields: Vec<&Field> = message.selectors.iter().map(|selector| &selector.field).collect();
-        match groups.iter_mut().find(|(known, _)| *known == fields) {
-            Some((_, group)) => group.push(message),
-            None => groups.push((fields, vec![message])),
-        }
-    }
-    groups.iter().rev().fold(otherwise, |otherwise, (fields, group)| {
+    lowering::by_selectors(messages).iter().rev().fold(otherwise, |otherwise, (fields, group)| {
         let Some(end) = fields.iter().map(|field| field.end()).max().map(decimal) else {
             return arm(group[0]);
         };

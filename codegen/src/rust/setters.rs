@@ -6,7 +6,8 @@ use quote::quote;
 
 use super::docs::{self, Docs};
 use super::tokens::{decimal, pascal, setter, snake};
-use super::types::{self, Types};
+use super::types;
+use crate::lowering::Types;
 
 pub fn module(types: &Types<'_>) -> TokenStream {
     let builders = types.structs().map(|message| builder(types.protocol, message));
