@@ -1,4 +1,4 @@
-//! Writes protocols as DBC and KCD files and as Markdown reference pages.
+//! Writes protocols as DBC, KCD and EDS files, as C headers, and as Markdown reference pages.
 //!
 //! ```
 //! use cellwire_codegen::export::{self, Options};
@@ -25,6 +25,13 @@ pub fn dbc(protocols: &[Protocol], options: &Options) -> Result<Export, Error> {
 /// The protocols as one KCD file, in UTF-8. KCD matches ids exactly, whatever the options say.
 pub fn kcd(protocols: &[Protocol], options: &Options) -> Result<Export, Error> {
     Ok(crate::kcd::write(&flat::flatten(protocols, &options.clone().matching(Matching::Exact))?))
+}
+
+/// The protocol as one self-contained header, in C99 that is also C++11.
+///
+/// The options set the prefix of its names, the addresses that it sends with, and the node ids that it listens for.
+pub fn c(protocol: &Protocol, options: &Options) -> Result<Export, Error> {
+    crate::c::write(protocol, options)
 }
 
 /// The reference page for one revision of a spec, or for the newest. It also tells the earlier ones' history.

@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-/// Which devices a DBC or KCD file describes, and how. The defaults come from the spec.
+use cellwire_spec::model::{Address, Protocol};
+
+/// Which devices a file describes, and how. The defaults come from the spec.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub(crate) sources: Vec<u8>,
@@ -10,6 +12,7 @@ pub struct Options {
     pub(crate) nodes: Vec<u8>,
     pub(crate) matching: Option<Matching>,
     pub(crate) celsius: bool,
+    pub(crate) prefix: Option<String>,
 }
 
 impl Options {
@@ -46,6 +49,53 @@ impl Options {
     #[must_use]
     pub fn celsius(self, celsius: bool) -> Self {
         Self { celsius, ..self }
+    }
+
+    /// What the names in a C header start with, in snake_case. By default, that is the protocol's id.
+    #[must_use]
+    pub fn prefix(self, prefix: impl Into<String>) -> Self {
+        Self { prefix: Some(prefix.into()), ..self }
+    }
+
+    /// The protocol with these addresses as its usual ones, for a kind of `file` that describes one device.
+    pub(crate) fn applied_to(&self, protocol: &Protocol, file: &str) -> Result<Protocol, Error> {
+        let refuse = |reason: String| Err(Error::Options { reason });
+        let has =
+            |is_such: fn(Address) -> bool| protocol.messages.iter().any(|message| is_such(message.address));
+        let (id, mut protocol) = (&protocol.id, protocol.clone());
+        if self.matching.is_some() || self.celsius {
+            return refuse(format!(
+                "{file} keeps the spec's own matching and units: leave those options out"
+            ));
+        }
+        if self.sources.len() > 1 {
+            return refuse(format!("{file} has one source address to send from: give only that one"));
+        }
+        if self.host.is_some() || !self.sources.is_empty() {
+            protocol.device.address = self.sources.first().copied().or(protocol.device.address);
+            protocol.host.address = self.host.or(protocol.host.address);
+            let addresses = [protocol.device.address, protocol.host.address];
+            if !has(|address| matches!(address, Address::Pgn { .. })) {
+                return refuse(format!("{id} has no source addresses: leave them out"));
+            } else if addresses.contains(&Some(Address::BROADCAST)) {
+                return refuse(
+                    "0xFF is the broadcast address, which nothing sends from. Choose another".into(),
+                );
+            } else if addresses[0] == addresses[1] {
+                return refuse(
+                    "the battery and the host would have the same address. Give the host another".into(),
+                );
+            }
+        }
+        match &self.nodes[..] {
+            [] => Ok(protocol),
+            _ if !has(|address| matches!(address, Address::Node { .. })) => {
+                refuse(format!("{id} has no node ids: leave them out"))
+            }
+            nodes => {
+                protocol.with_nodes(nodes).or_else(|reason| refuse(format!("{reason}. Choose other nodes")))
+            }
+        }
     }
 }
 
@@ -134,6 +184,12 @@ pub enum Error {
         /// Why, and what to do.
         reason: String,
     },
+    /// The format cannot express the protocol.
+    #[non_exhaustive]
+    Unsupported {
+        /// Why, and what to do.
+        reason: String,
+    },
 }
 
 impl fmt::Display for Error {
@@ -148,7 +204,7 @@ impl fmt::Display for Error {
                  apart. Give them a `match` on the same bits",
                 messages.join("`, `")
             ),
-            Self::Options { reason } => f.write_str(reason),
+            Self::Options { reason } | Self::Unsupported { reason } => f.write_str(reason),
         }
     }
 }

@@ -1,7 +1,9 @@
-//! Turns cellwire specs into Rust codecs, DBC, KCD and Markdown.
+//! Turns cellwire specs into Rust and C codecs, DBC, KCD, EDS and Markdown.
 
-#[cfg(feature = "rust")]
+#[cfg(any(feature = "rust", feature = "exports"))]
 mod battery;
+#[cfg(feature = "exports")]
+mod c;
 #[cfg(feature = "exports")]
 mod dbc;
 #[cfg(feature = "exports")]
@@ -14,7 +16,7 @@ mod flat;
 pub mod import;
 #[cfg(feature = "exports")]
 mod kcd;
-#[cfg(feature = "rust")]
+#[cfg(any(feature = "rust", feature = "exports"))]
 mod lowering;
 #[cfg(feature = "exports")]
 mod markdown;

@@ -1,4 +1,4 @@
-//! Phrases that the comments in DBC and KCD files share with the reference pages.
+//! Phrases that the comments in exported files share with the reference pages.
 
 use cellwire_spec::Spec;
 use cellwire_spec::model::{
@@ -9,6 +9,12 @@ use cellwire_spec::model::{
 pub(crate) fn one_line(text: &str) -> String {
     let is_gap = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}');
     text.split(is_gap).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// The text on one line of ASCII.
+pub(crate) fn ascii(text: &str) -> String {
+    // As a letter, omega would become `O`.
+    one_line(&deunicode::deunicode_with_tofu(&text.replace(['\u{3A9}', '\u{2126}'], "Ohm"), "?"))
 }
 
 /// The text on one line, with a full stop unless it is empty.

@@ -11,12 +11,13 @@ use clap::ValueEnum;
 use crate::options::{Named, address, addresses, protect_specs};
 use crate::{output, terminal};
 
-/// Write a protocol as a DBC or KCD file, as Rust or as a reference page
+/// Write a protocol as a DBC, KCD or EDS file, as C, as Rust or as a reference page
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellwire export -p sigineer-bms -o sigineer.dbc
   cellwire export -p mg-master-hv@2.24 --source 0x50,0x51 --match exact --celsius -o hv.dbc
   cellwire export -p inventus-esagv4860 --node 0x31-0x34 --format kcd
+  cellwire export -p pylontech-lv -o pylontech_lv.h
   cellwire export -p my-battery.toml -o my-battery.md")]
 pub(super) struct Args {
     /// A protocol as ID or ID@REV, a spec file or a DBC. Repeat it for several in one DBC or KCD file
@@ -28,12 +29,15 @@ pub(super) struct Args {
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// What the names in a C header start with [default: the protocol's id]
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<String>,
     #[command(flatten)]
     bus: Bus,
 }
 
 #[derive(clap::Args, Default, PartialEq)]
-#[command(next_help_heading = "DBC and KCD")]
+#[command(next_help_heading = "Addresses and units")]
 struct Bus {
     /// The batteries' source addresses, as a list or a range [default: the spec's]
     #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = addresses)]
@@ -47,7 +51,7 @@ struct Bus {
     /// How a tool finds a frame's message in a DBC [default: pgn, if every message has one]
     #[arg(long = "match", value_name = "BY")]
     matching: Option<Match>,
-    /// Give temperatures in degC rather than kelvin
+    /// Give temperatures in degC rather than kelvin, in a DBC or KCD
     #[arg(long)]
     celsius: bool,
 }
@@ -56,6 +60,7 @@ struct Bus {
 enum Format {
     Dbc,
     Kcd,
+    C,
     Rust,
     Markdown,
 }
@@ -79,13 +84,21 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     protect_specs(args.output.as_deref(), &args.protocol)?;
 
     let text = match (format, &specs[..]) {
+        _ if args.prefix.is_some() && format != Format::C => bail!("--prefix is only for C: leave it out"),
         (Format::Dbc, _) => warned(export::dbc(&protocols, &args.bus.options())?),
         (Format::Kcd, _) if args.bus.matching == Some(Match::Pgn) => {
             bail!("KCD can only match exact ids: leave out `--match pgn`, or export a DBC")
         }
         (Format::Kcd, _) => warned(export::kcd(&protocols, &args.bus.options())?),
-        _ if args.bus != Bus::default() => {
-            bail!("--source, --host, --node, --match and --celsius are only for DBC and KCD: leave them out")
+        _ if args.bus.matching.is_some() || args.bus.celsius => {
+            bail!("--match and --celsius are only for DBC and KCD: leave them out")
+        }
+        (Format::C, [_]) => {
+            let options = args.prefix.into_iter().fold(args.bus.options(), Options::prefix);
+            warned(export::c(&protocols[0], &options)?)
+        }
+        (Format::Rust | Format::Markdown, _) if args.bus != Bus::default() => {
+            bail!("--source, --host and --node are not for Rust or Markdown: leave them out")
         }
         (Format::Rust, [_]) => cellwire_codegen::rust::source(&protocols[0]),
         (Format::Markdown, [spec]) => warned(export::markdown(spec, protocols[0].revision.as_deref())?),
@@ -103,6 +116,7 @@ fn warned(export: Export) -> String {
 fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "kcd" => Some(Format::Kcd),
+        "h" | "hpp" => Some(Format::C),
         "rs" => Some(Format::Rust),
         "md" => Some(Format::Markdown),
         _ => None,

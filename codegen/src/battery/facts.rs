@@ -39,7 +39,18 @@ impl Scaled {
         }
     }
 
+    /// A limit is rounded to the side that allows less.
+    #[cfg(feature = "exports")]
+    pub fn rounding(&self) -> model::Rounding {
+        match self.measure {
+            Measure::DischargeVoltageLimit => model::Rounding::Up,
+            measure if measure.is_limit() => model::Rounding::Down,
+            _ => model::Rounding::Nearest,
+        }
+    }
+
     /// The measure's name, in Pascal case.
+    #[cfg(feature = "rust")]
     pub fn measure_name(&self) -> String {
         format!("{:?}", self.measure)
     }
@@ -117,6 +128,17 @@ impl Claim {
             other => unreachable!("the generator and the compiler are of one release: {other:?}"),
         };
         Self { state: fact.state, test, general: fact.general }
+    }
+
+    /// Whether a raw value says that the state holds, or `None` if it does not say.
+    #[cfg(feature = "exports")]
+    pub fn holds(&self, raw: i64) -> Option<bool> {
+        let has = |values: &Values| values.ranges.iter().any(|&(first, last)| (first..=last).contains(&raw));
+        match &self.test {
+            Test::Set(bit) => Some(raw >> bit & 1 == 1),
+            Test::Clear(bit) => Some(raw >> bit & 1 == 0),
+            Test::Values { yes, no } => (has(yes) || has(no)).then(|| has(yes)),
+        }
     }
 
     /// The state's name, as one word in Pascal case.

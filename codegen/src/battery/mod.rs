@@ -12,6 +12,8 @@ use cellwire_spec::model::Protocol;
 pub use facts::{Claim, Guard, Scaled, Test, Values, checked_limits};
 pub use groups::Group;
 pub use recipe::{Content, Recipe, Unknown};
+#[cfg(feature = "exports")]
+pub use resting::nearest_zero;
 
 /// All that a battery needs to know of one protocol. Each message is named by its index.
 pub struct Tables<'a> {

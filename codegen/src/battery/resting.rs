@@ -60,7 +60,8 @@ fn conforms(signal: &Signal, raw: i128) -> bool {
     (min..=max).contains(&raw) && signal.sentinel(raw).is_none() && !is_unlisted
 }
 
-fn nearest_zero(signal: &Signal) -> i128 {
+/// The conforming raw value whose number is nearest to zero.
+pub fn nearest_zero(signal: &Signal) -> i128 {
     let (min, max) = signal.raw_range();
     let zero = signal.number().and_then(|number| number.unrounded_raw(Exact::ZERO)).map_or(0, Exact::round);
     let zero = zero.clamp(min, max);

@@ -28,9 +28,7 @@ impl Lines {
 
 /// A string that every tool reads: one line of ASCII. DBC has no escapes, so it holds no `"` or `\`.
 pub(super) fn quoted(text: &str) -> String {
-    // As a letter, omega would become `O`.
-    let ascii = deunicode::deunicode_with_tofu(&text.replace(['\u{3A9}', '\u{2126}'], "Ohm"), "?");
-    format!("\"{}\"", wording::one_line(&ascii).replace('"', "'").replace('\\', "/"))
+    format!("\"{}\"", wording::ascii(text).replace('"', "'").replace('\\', "/"))
 }
 
 #[cfg(test)]

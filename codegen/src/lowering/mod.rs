@@ -6,6 +6,10 @@ mod dispatch;
 mod sending;
 mod types;
 
-pub use dispatch::{EXTENDED, Key, Sharing, by_key, by_selectors, extreme_lengths, node_ids, room};
-pub use sending::{Write, asks_for, fills, request_for, selector_mask, template, write_of};
+#[cfg(feature = "rust")]
+pub use dispatch::EXTENDED;
+pub use dispatch::{Key, Sharing, by_key, by_selectors, extreme_lengths, node_ids, room};
+#[cfg(feature = "exports")]
+pub use sending::write_defaults;
+pub use sending::{Write, asks_for, carrier, fills, request_for, selector_mask, template, write_of};
 pub use types::{Int, Types, is_count, is_reading};

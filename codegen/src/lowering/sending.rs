@@ -1,16 +1,21 @@
 //! What an encoder starts from, and how a table's entries are asked for and written.
 
-use cellwire_spec::model::{Access, Address, Endpoints, Label, Message, Protocol, Role};
+use cellwire_spec::model::{Access, Address, Endpoints, Label, Message, Protocol, Role, Transport};
 
 /// The longest payload, with the selectors, the defaults and the fill in place.
 pub fn template(message: &Message) -> Vec<u8> {
     let mut template = message.blank_payload(message.usual_fill());
+    write_defaults(message, &mut template);
+    template
+}
+
+/// Puts the defaults and the selectors in a payload.
+pub fn write_defaults(message: &Message, payload: &mut [u8]) {
     for signal in &message.signals {
-        signal.default.iter().for_each(|raw| signal.write(&mut template, raw));
+        signal.default.iter().for_each(|raw| signal.write(payload, raw));
     }
     // A default may overlap a selector.
-    message.selectors.iter().for_each(|selector| selector.field.write(&mut template, selector.value));
-    template
+    message.selectors.iter().for_each(|selector| selector.field.write(payload, selector.value));
 }
 
 /// The selectors' bits, up to the last byte that has any.
@@ -66,4 +71,20 @@ pub fn asks_for(message: &Message) -> Option<(usize, usize)> {
 pub fn request_for<'a>(protocol: &'a Protocol, value: &Message) -> Option<&'a Message> {
     let Role::Value { table, .. } = value.role else { return None };
     protocol.messages.iter().find(|other| asks_for(other).is_some_and(|(asked, _)| asked == table))
+}
+
+/// How a message travels, in words: `as a fast packet on PGN 127506 (0x1F212)`.
+pub fn carrier(message: &Message) -> String {
+    let transport = match message.transport {
+        Transport::FastPacket => "as a fast packet ",
+        Transport::Fragments => "in numbered fragments ",
+        Transport::SdoUpload | Transport::SdoDownload => "as an SDO ",
+        _ if message.fd => "as a CAN FD frame ",
+        _ => "",
+    };
+    match message.address {
+        Address::Pgn { pgn, .. } => format!("{transport}on PGN {pgn} (0x{pgn:X})"),
+        Address::Node { base, .. } => format!("{transport}on id 0x{base:03X} plus the node id"),
+        fixed => format!("{transport}on id 0x{:03X}", fixed.id(Default::default())),
+    }
 }

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use cellwire_spec::model::{
-    About, Access, Address, Erratum, Kind, Message, Protocol, Rounding, Sender, SentinelKind, Signal,
-    Transport,
+    About, Access, Erratum, Kind, Message, Protocol, Rounding, Sender, SentinelKind, Signal,
 };
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::tokens::sentinel_variant;
+use crate::lowering::carrier;
 
 /// Paragraphs of Markdown.
 #[derive(Default)]
@@ -170,21 +170,6 @@ pub fn message(protocol: &Protocol, message: &Message) -> Docs {
         message.section.as_ref().map(|section| format!("Guide section {}.", escape(section))),
     ]);
     docs.with([report_or_write(protocol, message)]).with(changes).with_history(&message.about)
-}
-
-fn carrier(message: &Message) -> String {
-    let transport = match message.transport {
-        Transport::FastPacket => "as a fast packet ",
-        Transport::Fragments => "in numbered fragments ",
-        Transport::SdoUpload | Transport::SdoDownload => "as an SDO ",
-        _ if message.fd => "as a CAN FD frame ",
-        _ => "",
-    };
-    match message.address {
-        Address::Pgn { pgn, .. } => format!("{transport}on PGN {pgn} (0x{pgn:X})"),
-        Address::Node { base, .. } => format!("{transport}on id 0x{base:03X} plus the node id"),
-        fixed => format!("{transport}on id 0x{:03X}", fixed.id(Default::default())),
-    }
 }
 
 pub fn signal(message: &Message, signal: &Signal) -> Docs {
