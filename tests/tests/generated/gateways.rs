@@ -145,7 +145,7 @@ fn has_a_limit(message: &Message) -> bool {
     message.meanings.numbers.iter().any(|fact| fact.measure.is_limit())
 }
 
-fn typical(message: &Message) -> Vec<u8> {
+pub fn typical(message: &Message) -> Vec<u8> {
     let mut payload = message.blank_payload(message.usual_fill());
     for signal in &message.signals {
         let raw = signal.typical.as_ref().map(|(low, _)| low).or(signal.default.as_ref());
@@ -156,7 +156,7 @@ fn typical(message: &Message) -> Vec<u8> {
 }
 
 /// One signal is a few steps off, or has one wrong bit, or holds any value.
-fn spoilt(message: &Message, rng: &mut Rng) -> Vec<u8> {
+pub fn spoilt(message: &Message, rng: &mut Rng) -> Vec<u8> {
     let mut payload = typical(message);
     let signal = rng.choice(&message.signals).unwrap();
     let (Some(raw), false) = (signal.read(&payload).unwrap().int(), signal.instance) else { return payload };

@@ -7,6 +7,7 @@ mod allowance;
 mod api;
 mod battery;
 mod beyond_classic;
+mod c;
 mod cli;
 #[path = "../common/mod.rs"]
 mod common;
