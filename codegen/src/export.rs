@@ -34,6 +34,13 @@ pub fn c(protocol: &Protocol, options: &Options) -> Result<Export, Error> {
     crate::c::write(protocol, options)
 }
 
+/// A CANopen protocol as an electronic data sheet (CiA 306): ASCII, with CRLF line ends.
+///
+/// It fails for any other protocol. The file holds for every node id, so the options must be the defaults.
+pub fn eds(protocol: &Protocol, options: &Options) -> Result<Export, Error> {
+    crate::eds::write(protocol, options)
+}
+
 /// The reference page for one revision of a spec, or for the newest. It also tells the earlier ones' history.
 pub fn markdown(spec: &Spec, revision: Option<&str>) -> Result<Export, Error> {
     let protocol = match revision {

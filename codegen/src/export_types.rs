@@ -5,7 +5,7 @@ use std::fmt;
 use cellwire_spec::model::{Address, Protocol};
 
 /// Which devices a file describes, and how. The defaults come from the spec.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Options {
     pub(crate) sources: Vec<u8>,
     pub(crate) host: Option<u8>,

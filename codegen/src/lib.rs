@@ -7,6 +7,8 @@ mod c;
 #[cfg(feature = "exports")]
 mod dbc;
 #[cfg(feature = "exports")]
+mod eds;
+#[cfg(feature = "exports")]
 pub mod export;
 #[cfg(feature = "exports")]
 mod export_types;

@@ -14,7 +14,7 @@ pub(crate) fn one_line(text: &str) -> String {
 /// The text on one line of ASCII.
 pub(crate) fn ascii(text: &str) -> String {
     // As a letter, omega would become `O`.
-    one_line(&deunicode::deunicode_with_tofu(&text.replace(['\u{3A9}', '\u{2126}'], "Ohm"), "?"))
+    one_line(&deunicode::deunicode_with_tofu(&one_line(text).replace(['\u{3A9}', '\u{2126}'], "Ohm"), "?"))
 }
 
 /// The text on one line, with a full stop unless it is empty.

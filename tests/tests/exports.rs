@@ -140,6 +140,19 @@ fn options_that_would_do_nothing_or_harm_are_refused() {
         ("-p nmea2000 --format kcd --match pgn", "exact ids"),
         ("-p nmea2000 --format markdown --celsius", "only for DBC and KCD"),
         ("-p nmea2000 -p sigineer-bms --format markdown", "one at a time"),
+        ("-p nmea2000 -p sigineer-bms --format c", "one at a time"),
+        ("-p nmea2000 --format rust --source 1", "not for Rust or Markdown"),
+        ("-p nmea2000 --prefix boat", "only for C"),
+        ("-p nmea2000 --format c --prefix Boat", "snake_case"),
+        ("-p nmea2000 --format c --prefix cellwire_boat", "shared by all headers"),
+        ("-p nmea2000 --format c --source 1,2", "one source address"),
+        ("-p nmea2000 --format c --source 0xFF", "broadcast"),
+        ("-p nmea2000 --format c --node 1", "no node ids"),
+        ("-p sigineer-bms --format c --source 1", "no source addresses"),
+        ("-p mg-master-hv --format c --source 0x20", "the same address"),
+        ("-p inventus-esagv4860 --format c --node 0x31,0x41", "would both have id"),
+        ("-p inventus-esagv4860 --format eds --node 0x32", "every node id"),
+        ("-p mg-master-hv --format eds", "not a CANopen protocol"),
     ] {
         let refusal = export(args).refusal();
         assert!(refusal.contains(reason), "{args}: {refusal}");
@@ -149,7 +162,8 @@ fn options_that_would_do_nothing_or_harm_are_refused() {
 #[test]
 fn the_extension_picks_the_format_and_a_spec_is_never_overwritten() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, start) in [("a.dbc", "VERSION"), ("a.KCD", "<?xml"), ("a.md", "# "), ("a.rs", "// Generated")]
+    for (name, start) in
+        [("a.dbc", "VERSION"), ("a.KCD", "<?xml"), ("a.md", "# "), ("a.rs", "// Generated"), ("a.h", "/*")]
     {
         let path = folder.path().join(name);
         cellwire(&["export", "-p", "nmea2000", "-o", path.to_str().unwrap()]).expect(0);

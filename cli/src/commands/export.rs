@@ -60,6 +60,7 @@ struct Bus {
 enum Format {
     Dbc,
     Kcd,
+    Eds,
     C,
     Rust,
     Markdown,
@@ -93,6 +94,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         _ if args.bus.matching.is_some() || args.bus.celsius => {
             bail!("--match and --celsius are only for DBC and KCD: leave them out")
         }
+        (Format::Eds, [_]) => warned(export::eds(&protocols[0], &args.bus.options())?),
         (Format::C, [_]) => {
             let options = args.prefix.into_iter().fold(args.bus.options(), Options::prefix);
             warned(export::c(&protocols[0], &options)?)
@@ -116,6 +118,7 @@ fn warned(export: Export) -> String {
 fn format_of(path: &Path) -> Option<Format> {
     match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
         "kcd" => Some(Format::Kcd),
+        "eds" => Some(Format::Eds),
         "h" | "hpp" => Some(Format::C),
         "rs" => Some(Format::Rust),
         "md" => Some(Format::Markdown),

@@ -35,6 +35,8 @@ pub struct Signal {
     pub instance: bool,
     /// Whether it holds the address of the device that the message is for.
     pub addressee: bool,
+    /// The entry of the object dictionary that it carries, if it is in a CANopen PDO.
+    pub object: Option<String>,
     /// Whether it counts up with each transmission.
     pub counter: bool,
     /// Whether people read it in hex.

@@ -82,6 +82,7 @@ fn resolve(scope: &Scope<'_>, keys: &At<syntax::Message>, tables: &[ResolvedTabl
     if resolved.sender == Sender::Host {
         refuse_facts(scope, resolved, &signal_keys);
     }
+    super::mapping::link(scope, resolved, &signal_keys, tables);
     resolved.answered_by = keys.answered_by.iter().map(|name| name.value.clone()).collect();
     resolved.answers = keys.answers.cloned();
     resolved.max_length = max_length(scope, &keys.max_length, resolved).unwrap_or(resolved.length);

@@ -8,6 +8,7 @@ mod condition;
 mod example;
 mod float;
 mod labels;
+mod mapping;
 mod meaning;
 mod message;
 mod number;

@@ -66,6 +66,7 @@ fn build(scope: &Scope<'_>, item: Span, name: String, keys: &SignalKeys, frame: 
         combine: keys.combine.cloned(),
         instance: keys.instance.or_default(),
         addressee: keys.addressee.or_default(),
+        object: None,
         counter: keys.counter.or_default(),
         hex: keys.hex.or_default(),
         announces: meaning::announces(scope, keys),

@@ -148,7 +148,13 @@ fn entry(
     table: &Shared<'_>,
     keys: &At<syntax::Entry>,
 ) -> Option<(Entry, At<Message>, Option<At<Message>>)> {
-    let (signals, signal_keys) = signals(scope, table, keys).into_iter().unzip();
+    let (signals, signal_keys): (_, Vec<_>) = signals(scope, table, keys).into_iter().unzip();
+    for keys in &signal_keys {
+        scope.refuse(
+            &[("object", keys.object.span())],
+            "it belongs on the signal of a PDO, and not on an entry",
+        );
+    }
     let id = scope.need(keys.span, &keys.id, "id")?;
     if keys.sub.get().is_none() && scope.faults.dropped_any(keys.span, &["sub"]) {
         return None;

@@ -314,6 +314,8 @@ pub(crate) struct SignalKeys {
     pub instance: Key<bool>,
     /// Whether it holds the address of the device that the message is for.
     pub addressee: Key<bool>,
+    /// In a CANopen PDO, the name of the object that it carries.
+    pub object: Key<String>,
     /// Whether it counts transmissions.
     pub counter: Key<bool>,
     /// Whether to show it in hex.

@@ -174,6 +174,8 @@ fn usage(signals: Both<&Signal>, differences: &mut Differences) {
     );
     about::ability(signals.map(|signal| signal.addressee), "the address of the receiver", differences);
     about::ability(signals.map(|signal| signal.counter), "a counter", differences);
+    let objects = signals.map(|signal| signal.object.clone());
+    differences.compare(Cosmetic, "carries the object", objects.map(describe::optional));
     differences.compare(Cosmetic, "shown in hex", signals.map(|signal| signal.hex));
     let announced = signals.map(|signal| signal.announces.map(|what| format!("{what:?}").to_lowercase()));
     differences.compare(Cosmetic, "announces", announced.map(describe::optional));
