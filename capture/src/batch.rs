@@ -195,6 +195,15 @@ impl Batch {
         self.causes.clear();
     }
 
+    /// Moves the first records into a batch of their own, to replay a capture at its pace.
+    #[doc(hidden)]
+    pub fn take_first(&mut self, count: usize) -> Self {
+        let mut rest = std::mem::take(&mut self.records);
+        let first = Self { records: rest.drain(..count.min(rest.len())).collect(), ..self.clone() };
+        self.records = rest;
+        first
+    }
+
     /// The records, in the order of the capture.
     #[inline]
     pub fn records(&self) -> impl ExactSizeIterator<Item = Record<'_>> + DoubleEndedIterator + Clone {

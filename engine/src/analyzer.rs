@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use cellwire_capture::Batch;
+use cellwire_capture::{Batch, Time};
 
 use crate::error::{Error, Result};
 use crate::notice::Notice;
@@ -10,7 +10,7 @@ use crate::traffic::{Observer, Traffic};
 
 /// How many records are surveyed before the first is decoded. A device that names itself late is then
 /// read as the right protocol from the start.
-const LOOKAHEAD_RECORDS: usize = 100_000;
+pub(crate) const LOOKAHEAD_RECORDS: usize = 100_000;
 
 /// Takes the frames of a capture or a live bus, and does one [`Job`] with them.
 ///
@@ -67,6 +67,13 @@ impl<J: Job> Analyzer<J> {
         self.traffic.reassign(&mut self.on_notice);
         self.traffic.tell_of_nodes(&mut self.on_notice);
         held.batches.into_iter().try_for_each(|batch| self.dispatch(&batch))
+    }
+
+    /// Says that a live bus was listened to until this time. A battery that fell silent before then is
+    /// reported, even though no later frame shows how much time has passed.
+    #[doc(hidden)]
+    pub fn listened_until(&mut self, end: Time) {
+        self.traffic.listened_until = Some(end);
     }
 
     fn dispatch(&mut self, batch: &Batch) -> ControlFlow<()> {

@@ -43,6 +43,10 @@ mod examples;
 mod findings;
 #[doc(hidden)]
 pub mod front;
+#[doc(hidden)]
+pub mod inquiry;
+#[doc(hidden)]
+pub mod monitor;
 mod notice;
 mod protocols;
 pub mod report;

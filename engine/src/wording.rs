@@ -34,6 +34,19 @@ pub fn value(signal: &Signal, raw: i128) -> String {
     }
 }
 
+/// `no such object (code 0x6020000)`, with what the spec says of that reason.
+pub(crate) fn refusal(signal: &Signal, raw: i128) -> String {
+    let code = signal.field.bits_from_raw(raw);
+    let Some(label) = signal.labels().and_then(|labels| labels.label(raw)) else {
+        return format!("code 0x{code:02X}, which the guide does not explain");
+    };
+    let reason = format!("{} (code 0x{code:02X})", label.name.replace('_', " "));
+    match label.about.description.trim_end_matches('.') {
+        "" => reason,
+        meaning => format!("{reason}. {meaning}"),
+    }
+}
+
 /// `250 ms` or `1.5 s`, to about three digits.
 pub fn duration(seconds: f64) -> String {
     let (number, unit) = if seconds < 0.9995 { (seconds * 1000.0, "ms") } else { (seconds, "s") };
@@ -53,7 +66,7 @@ pub(crate) fn nanoseconds(count: i64) -> String {
 }
 
 /// `45 s`, `2 min`, `3.5 h` or `12 days`.
-pub(crate) fn span(length: std::time::Duration) -> String {
+pub fn span(length: std::time::Duration) -> String {
     match length.as_secs_f64() {
         seconds @ ..10.0 => duration(seconds),
         seconds @ ..120.0 => format!("{seconds:.0} s"),

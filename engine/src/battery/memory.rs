@@ -56,6 +56,7 @@ pub(super) struct Reading {
     pub value: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Memory {
     pub plan: Arc<Plan>,
     pub input: Arc<str>,

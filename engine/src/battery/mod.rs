@@ -18,4 +18,5 @@ mod watch;
 
 pub use portrait::{Allowance, Battery};
 pub(crate) use roster::{Batteries, Closing};
+pub(crate) use thresholds::lifetime_of;
 pub(crate) use watch::Depth;

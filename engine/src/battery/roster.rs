@@ -41,6 +41,7 @@ impl Identity {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     identity: Identity,
     /// The run of recordings in which it was last heard.
@@ -48,6 +49,7 @@ struct Entry {
     watch: Watch,
 }
 
+#[derive(Clone)]
 pub(crate) struct Batteries {
     codecs: Arc<[Codec]>,
     depth: Depth,
@@ -283,7 +285,7 @@ fn report(
     ledger: &mut Ledger,
 ) {
     let is_byte_swapped = objection.is_byte_swapped();
-    let Objection { code, severity, complaint, count, alarm } = objection;
+    let Objection { code, severity, complaint, count, course, alarm } = objection;
     let (message, signal) = complaint.origin;
     // Only `diagnose` fails for what the values mean.
     let topic = Topic::of(code, severity.max(Severity::Warning), identity.protocol, message);
@@ -296,6 +298,7 @@ fn report(
         allowed: complaint.allowed,
         causes: complaint.causes,
         is_byte_swapped,
+        course,
         diagnosed: Some(severity),
         family: alarm.map(|alarm| Family::Alarm { battery: serial, alarm }),
         ..topic.finding(instance + &complaint.text).on_message(&codec.protocol.messages[message])

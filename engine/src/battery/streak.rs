@@ -88,7 +88,7 @@ pub(super) fn moment(mark: Mark, is_timed: bool) -> String {
 }
 
 /// One check's outcomes, round by round.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Streak {
     /// When the current run of failures began, its last moment, and its number of rounds.
     run: Option<(Mark, i64, u64)>,

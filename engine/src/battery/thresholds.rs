@@ -100,7 +100,7 @@ pub(super) fn lifetime(period_ms: Option<u32>) -> i64 {
 }
 
 /// The same, unless the guide gives a timeout. Where it gives no period, an inverter may poll slowly.
-pub(super) fn lifetime_of(message: &Message) -> i64 {
+pub(crate) fn lifetime_of(message: &Message) -> i64 {
     let least = if message.assumed_period { 10 * SECOND } else { 0 };
     message
         .timeout_ms

@@ -21,6 +21,7 @@ pub(crate) enum Depth {
     Diagnose,
 }
 
+#[derive(Clone)]
 pub(super) struct Watch {
     pub memory: Memory,
     pub alarms: Alarms,

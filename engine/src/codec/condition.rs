@@ -5,10 +5,12 @@ use cellwire_spec::model::Condition;
 use super::{Codec, Payload};
 
 /// One list of conditions from a spec.
+#[derive(Clone)]
 pub(crate) struct Conditions {
     by_message: Vec<Vec<Prepared>>,
 }
 
+#[derive(Clone)]
 struct Prepared {
     /// Its place in the spec's list.
     position: usize,

@@ -12,3 +12,11 @@ pub(crate) fn key_signal(message: &Message) -> Option<usize> {
 pub(crate) fn is_read_only(protocol: &Protocol, message: &Message) -> bool {
     protocol.entry_of(message).is_some_and(|(_, entry)| entry.access == Access::Read)
 }
+
+/// The message that asks for an entry of a table.
+pub(crate) fn read_of(protocol: &Protocol, wanted: usize) -> Option<&Message> {
+    protocol
+        .messages
+        .iter()
+        .find(|message| matches!(message.role, Role::Read { table, .. } if table == wanted))
+}

@@ -81,10 +81,7 @@ impl<S: Sink> Analyzer<Decoder<S>> {
         let sources = setup.sources.clone();
         let traffic = Traffic::new(setup, Purpose::Decode)?;
         filter.check_names(&traffic)?;
-        let codecs = traffic.protocols.codecs.iter();
-        let slots = codecs.map(|codec| vec![Slot::NotYetSeen; codec.protocol.messages.len()]).collect();
-        let (codecs, (caveats, doubts)) = (traffic.protocols.codecs.clone(), Default::default());
-        let job = Decoder { sink, filter, sources, slots, codecs, caveats, doubts, passed: 0 };
+        let job = Decoder::new(&traffic, filter, sources, sink);
         Ok(Self::new(traffic, job, Box::new(on_notice)))
     }
 
@@ -99,6 +96,17 @@ impl<S: Sink> Analyzer<Decoder<S>> {
 }
 
 impl<S: Sink> Decoder<S> {
+    pub(crate) fn new(traffic: &Traffic, filter: Filter, sources: Vec<u8>, sink: S) -> Self {
+        let codecs = traffic.protocols.codecs.iter();
+        let slots = codecs.map(|codec| vec![Slot::NotYetSeen; codec.protocol.messages.len()]).collect();
+        let (codecs, (caveats, doubts)) = (traffic.protocols.codecs.clone(), Default::default());
+        Self { sink, filter, sources, slots, codecs, caveats, doubts, passed: 0 }
+    }
+
+    pub(crate) fn sink(&self) -> &S {
+        &self.sink
+    }
+
     /// Says why little or nothing went to the sink.
     fn explain_silence(&self, traffic: &Traffic) -> Result<Option<Notice>, Error> {
         let (counts, is_detecting) = (traffic.counts(), traffic.is_detecting());

@@ -13,11 +13,11 @@ pub struct Decoded<'a> {
     pub(super) source: Option<u8>,
     pub(super) codec: &'a Codec,
     /// The indexes of the protocol among the job's, and of the message among the protocol's.
-    pub(super) indexes: (usize, usize),
+    pub(crate) indexes: (usize, usize),
     pub(super) payload: &'a Payload,
     pub(super) is_in_range: bool,
     /// The indexes of the signals that a protocol which fits just as well reads differently.
-    pub(super) unsure: &'a [usize],
+    pub(crate) unsure: &'a [usize],
 }
 
 impl<'a> Decoded<'a> {

@@ -32,6 +32,7 @@ use crate::traffic::{Arrival, Break, Loss, Observer, Purpose, Traffic};
 use crate::validate::{Criteria, Validator, Verdict};
 
 /// The job of [`Analyzer::diagnose`].
+#[derive(Clone)]
 pub struct Diagnoser(Validator);
 
 impl Analyzer<Diagnoser> {

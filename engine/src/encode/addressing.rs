@@ -58,7 +58,7 @@ impl Addressing {
         endpoints
     }
 
-    pub(super) fn apply(
+    pub(crate) fn apply(
         &self,
         protocol: &Protocol,
         message: &Message,

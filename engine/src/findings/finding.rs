@@ -42,9 +42,25 @@ pub struct Finding {
     pub(crate) is_byte_swapped: bool,
     /// Its severity in a diagnosis, if that may differ.
     pub(crate) diagnosed: Option<Severity>,
+    pub(crate) course: Course,
     pub(crate) family: Option<Family>,
     /// Whether it stands even if its code is allowed, because it says that there was nothing to check.
     pub(crate) is_unavoidable: bool,
+}
+
+/// Whether a finding still holds at the end of the capture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Course {
+    /// It is about single frames or events, and holds while its count keeps rising.
+    Recurring,
+    Standing,
+    Over,
+}
+
+impl Course {
+    pub fn of_span(is_open: bool) -> Self {
+        if is_open { Self::Standing } else { Self::Over }
+    }
 }
 
 /// The one cause of several findings. Each number is an index.
@@ -77,6 +93,7 @@ impl Finding {
             causes,
             is_byte_swapped: false,
             diagnosed: None,
+            course: Course::Recurring,
             family: None,
             is_unavoidable: false,
         }

@@ -40,6 +40,7 @@ impl Topic {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Entry {
     pub topic: Topic,
     pub finding: Finding,
@@ -69,7 +70,7 @@ impl Entry {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Ledger {
     entries: Vec<Entry>,
     indexes: FxHashMap<Topic, usize>,

@@ -7,8 +7,8 @@ mod ledger;
 mod summary;
 
 pub use code::Code;
-pub(crate) use finding::Family;
 pub use finding::Finding;
+pub(crate) use finding::{Course, Family};
 pub(crate) use ledger::{Ledger, Topic};
 pub use summary::Summary;
 pub(crate) use summary::summarise;

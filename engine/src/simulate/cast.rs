@@ -17,6 +17,31 @@ const RETRY: i64 = 5 * SECOND;
 const REQUEST_DELAY: i64 = SECOND / 2;
 const REPLY_DELAY: i64 = REQUEST_DELAY + SECOND / 20;
 
+/// Where the traffic goes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    /// Both ends of the link are made up.
+    Log,
+    /// Only the batteries are, and they need a talker for whatever a real host may ask.
+    Bus,
+}
+
+impl Stage {
+    fn has(self, protocol: &Protocol, message: &Message, overrides: &Overrides) -> bool {
+        let is_in_log = is_sent_unasked(protocol, message) || overrides.touches(message);
+        if self == Self::Log {
+            return is_in_log;
+        }
+        let is_answer = || protocol.messages.iter().any(|other| other.answered_by.contains(&message.name));
+        let is_batterys = match message.role {
+            Role::Value { .. } => true,
+            Role::Plain => is_in_log || is_answer() || matches!(message.address, Address::Pgn { .. }),
+            _ => false,
+        };
+        is_batterys && message.implemented && message.sender != Sender::Host
+    }
+}
+
 pub(super) struct Cast<'a> {
     pub talkers: Vec<Talker<'a>>,
     /// One for each protocol and device, in that order.
@@ -25,6 +50,7 @@ pub(super) struct Cast<'a> {
 
 impl<'a> Cast<'a> {
     pub fn new(
+        stage: Stage,
         protocols: &'a [Protocol],
         devices: &[u8],
         overrides: &Overrides,
@@ -34,7 +60,7 @@ impl<'a> Cast<'a> {
         let mut firsts = Vec::new();
         for protocol in protocols {
             firsts.push((protocol, cast.batteries.len()));
-            cast.add(protocol, devices, overrides, scenario.seed);
+            cast.add(stage, protocol, devices, overrides, scenario.seed);
         }
         if cast.talkers.is_empty() {
             let error = Error::new(ErrorKind::Simulation, "nothing is sent unasked");
@@ -44,15 +70,22 @@ impl<'a> Cast<'a> {
         cast.talkers
             .sort_by_key(|talker| (talker.message.period_ms.is_some(), talker.message.answers.is_some()));
         for fault in &scenario.faults {
-            cast.plant(fault, &firsts, devices.first().copied(), scenario)?;
+            cast.plant(stage, fault, &firsts, devices.first().copied(), scenario)?;
         }
         Ok(cast)
     }
 
-    fn add(&mut self, protocol: &'a Protocol, devices: &[u8], overrides: &Overrides, seed: u64) {
+    fn add(
+        &mut self,
+        stage: Stage,
+        protocol: &'a Protocol,
+        devices: &[u8],
+        overrides: &Overrides,
+        seed: u64,
+    ) {
         let first = self.batteries.len();
         let seed_of = |device: usize| seed.wrapping_add((device as u64) << 32);
-        let is_sent = |message: &&Message| is_sent_unasked(protocol, message) || overrides.touches(message);
+        let is_sent = |message: &&Message| stage.has(protocol, message, overrides);
         for message in protocol.messages.iter().filter(is_sent) {
             for (device, endpoints) in senders(protocol, message, devices).into_iter().enumerate() {
                 let address = devices.get(device).map(|&address| Raw::Int(address.into()));
@@ -82,6 +115,7 @@ impl<'a> Cast<'a> {
     /// `firsts` has the first battery of each protocol, and `device` is their address.
     fn plant(
         &mut self,
+        stage: Stage,
         fault: &Fault,
         firsts: &[(&'a Protocol, usize)],
         device: Option<u8>,
@@ -92,7 +126,7 @@ impl<'a> Cast<'a> {
         for &(protocol, battery) in firsts {
             match self.offer(protocol, battery).target(fault.kind) {
                 Ok(target) => {
-                    if let Target::Exchange(exchange) = &target {
+                    if let (Stage::Log, Target::Exchange(exchange)) = (stage, &target) {
                         for (line, delay) in
                             [(&exchange.request, REQUEST_DELAY), (&exchange.refusal, REPLY_DELAY)]
                         {

@@ -9,6 +9,7 @@ mod cast;
 mod faults;
 mod gauge;
 mod indicator;
+mod live;
 mod overrides;
 mod panel;
 mod scenario;
@@ -22,11 +23,13 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use cellwire_capture::Time;
 use cellwire_spec::Frame;
-use cellwire_spec::model::Protocol;
+use cellwire_spec::model::{Endpoints, Message, Protocol};
 
 use self::battery::Battery;
-use self::cast::{Cast, is_sent_unasked};
+use self::cast::{Cast, Stage, is_sent_unasked};
 pub use self::faults::{Fault, FaultKind};
+#[doc(hidden)]
+pub use self::live::Player;
 use self::overrides::Overrides;
 pub use self::scenario::Scenario;
 use self::talker::Talker;
@@ -60,9 +63,13 @@ impl<'a> Simulation<'a> {
     /// Puts the devices of all the protocols on one bus. It fails if no real bus could carry them, or if
     /// none of them can have one of the scenario's faults.
     pub fn new(protocols: &'a [Protocol], scenario: &Scenario) -> Result<Self> {
+        Self::on(Stage::Log, protocols, scenario)
+    }
+
+    fn on(stage: Stage, protocols: &'a [Protocol], scenario: &Scenario) -> Result<Self> {
         let devices = scenario.devices(protocols)?;
         let overrides = Overrides::parse(protocols, &scenario.settings, is_sent_unasked)?;
-        let Cast { talkers, batteries } = Cast::new(protocols, &devices, &overrides, scenario)?;
+        let Cast { talkers, batteries } = Cast::new(stage, protocols, &devices, &overrides, scenario)?;
         let bitrate = protocols.iter().find_map(|protocol| protocol.bitrate).unwrap_or(ASSUMED_BITRATE);
         let frame_time = BITS_PER_FRAME * SECOND / i64::from(bitrate.max(1));
         bus::check_ids(&talkers)?;
@@ -94,18 +101,33 @@ impl<'a> Simulation<'a> {
     fn take_turn(&mut self, due: i64, index: usize) -> Result<()> {
         let talker = &mut self.talkers[index];
         if let Some(payload) = talker.speak(due, &mut self.batteries[talker.battery])? {
-            let mut faults = self.batteries.iter().flat_map(|battery| &battery.faults);
-            let is_noisy = faults.any(|fault| fault.kind == FaultKind::Noise && fault.window.contains(due));
-            let sequence = self.sequences.next(0, talker.message.address.id(talker.endpoints));
-            for frame in codec::frames(talker.message, talker.endpoints, &payload, sequence) {
-                let frame = if is_noisy { garbage(&mut self.random) } else { Some(frame) };
-                let time = due.max(self.bus_free);
-                self.queue.extend(Time::from_nanos(time).zip(frame.and_then(BusFrame::new)));
-                self.bus_free = time + self.frame_time;
-            }
+            let (message, endpoints) = (talker.message, talker.endpoints);
+            self.send(due, message, endpoints, &payload);
         }
-        self.schedule.extend(talker.next_turn(&mut self.random).map(|due| Reverse((due, index))));
+        self.schedule_turn(index);
         Ok(())
+    }
+
+    fn schedule_turn(&mut self, index: usize) {
+        self.schedule
+            .extend(self.talkers[index].next_turn(&mut self.random).map(|due| Reverse((due, index))));
+    }
+
+    fn send(&mut self, due: i64, message: &Message, endpoints: Endpoints, payload: &[u8]) {
+        let sequence = self.sequences.next(0, message.address.id(endpoints));
+        self.queue_frames(due, codec::frames(message, endpoints, payload, sequence));
+    }
+
+    /// Each frame waits until the bus is free.
+    fn queue_frames(&mut self, due: i64, frames: impl IntoIterator<Item = Frame>) {
+        let mut faults = self.batteries.iter().flat_map(|battery| &battery.faults);
+        let is_noisy = faults.any(|fault| fault.kind == FaultKind::Noise && fault.window.contains(due));
+        for frame in frames {
+            let frame = if is_noisy { garbage(&mut self.random) } else { Some(frame) };
+            let time = due.max(self.bus_free);
+            self.queue.extend(Time::from_nanos(time).zip(frame.and_then(BusFrame::new)));
+            self.bus_free = time + self.frame_time;
+        }
     }
 }
 

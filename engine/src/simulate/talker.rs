@@ -76,6 +76,26 @@ impl<'a> Talker<'a> {
         Ok(Some(payload))
     }
 
+    /// The same for a message that is asked for, and so is sent even if it has nothing new.
+    pub fn answer(&mut self, time: i64, battery: &mut Battery) -> Result<Option<Vec<u8>>> {
+        self.shown = None;
+        self.speak(time, battery)
+    }
+
+    /// Keeps the values in a payload that a host has written.
+    pub fn store(&mut self, payload: &[u8]) {
+        for (signal, source) in self.message.signals.iter().zip(&mut self.sources) {
+            if let Some(raw) = signal.read(payload) {
+                *source = Source::Given(raw);
+            }
+        }
+    }
+
+    /// Moves the message's counters on.
+    pub fn count_turn(&mut self) {
+        self.turns += 1;
+    }
+
     fn is_silenced_by(&self, fault: &Planted) -> bool {
         match &fault.target {
             _ if matches!(fault.kind, FaultKind::Silent | FaultKind::Pause) => true,
@@ -104,7 +124,7 @@ impl<'a> Talker<'a> {
     }
 
     pub fn next_turn(&mut self, random: &mut fastrand::Rng) -> Option<i64> {
-        self.turns += 1;
+        self.count_turn();
         let since_start = match self.period {
             Some(period) => {
                 // An answer must not overtake its poll.

@@ -11,7 +11,7 @@ mod pace;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use cellwire_capture::Batch;
+use cellwire_capture::{Batch, Time};
 
 pub(crate) use self::clock::Break;
 pub use self::dispatch::Counts;
@@ -39,6 +39,8 @@ pub(crate) enum Purpose {
 pub(crate) struct Traffic {
     pub protocols: Arc<Protocols>,
     pub channels: Arc<[String]>,
+    /// For a live bus, when the listening ended. That may be long after the last frame.
+    pub listened_until: Option<Time>,
     purpose: Purpose,
     policy: Policy,
     sources: Vec<u8>,
@@ -64,6 +66,7 @@ impl Traffic {
             dispatcher: Dispatcher::new(protocols.codecs.clone(), assignment, purpose == Purpose::Decode),
             narrator: Narrator::default(),
             channels: Arc::default(),
+            listened_until: None,
             protocols,
             purpose,
             policy,
@@ -89,6 +92,21 @@ impl Traffic {
             self.narrator.tell(&assignment, self.policy, &self.protocols.codecs, tell);
         }
         self.dispatcher.assign(assignment);
+    }
+
+    /// Chooses the protocols as if for the first time, and tells all of it again. If the choice has changed,
+    /// this returns true, and the batches so far must be dispatched again to a new job.
+    pub fn reconsider(&mut self, tell: Tell) -> bool {
+        let before = self.assignment().clone();
+        self.narrator = Narrator::default();
+        self.reassign(tell);
+        self.tell_of_nodes(tell);
+        let has_changed = before != *self.assignment();
+        if has_changed {
+            let (codecs, assignment) = (self.protocols.codecs.clone(), self.assignment().clone());
+            self.dispatcher = Dispatcher::new(codecs, assignment, self.purpose == Purpose::Decode);
+        }
+        has_changed
     }
 
     pub fn tell_of_nodes(&mut self, tell: Tell) {

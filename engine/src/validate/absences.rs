@@ -7,7 +7,7 @@ use cellwire_spec::model::{Address, Message, Sender};
 use super::silence::Presence;
 use super::track::{Device, Track};
 use crate::codec::Codec;
-use crate::findings::{Code, Finding, Ledger, Topic};
+use crate::findings::{Code, Course, Finding, Ledger, Topic};
 use crate::notice::Severity;
 use crate::wording::duration;
 use cellwire_capture::Time;
@@ -75,7 +75,11 @@ pub(super) fn report(codecs: &[Codec], tracks: &[Track], presences: &[Presence],
                     None => format!("every {every}"),
                 };
                 let text = format!("{fault}; the guide has the {party} send it {when}");
-                Finding { first: Some(first.first.clone()), ..topic.finding(text).on_message(message) }
+                Finding {
+                    first: Some(first.first.clone()),
+                    course: Course::of_span(detail == 0),
+                    ..topic.finding(text).on_message(message)
+                }
             });
         }
     }

@@ -10,6 +10,7 @@ use crate::traffic::Arrival;
 use crate::wording;
 
 /// The mistakes that one signal's values have not yet ruled out.
+#[derive(Clone)]
 pub(super) struct Suspicions {
     swapped: bool,
     signed: bool,
@@ -77,7 +78,7 @@ fn may_be_negative(number: &Number) -> bool {
 }
 
 /// The revisions in which every frame of a finding would be sound.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct OtherRevisions {
     /// Indexes, oldest first. `None` before the first frame.
     fitting: Option<Vec<usize>>,

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use cellwire_spec::model::{Address, Message, Role};
 
-use super::query::{Query, answers, unknown_entry};
+use super::query::{answers, unknown_entry};
 use super::refusals;
 use super::timing::Timing;
 use crate::assign::Unit;
-use crate::codec::{self, Codec, Outcome};
+use crate::codec::{self, Codec, Outcome, Query};
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::{Place, Severity};
 use crate::traffic::Arrival;
@@ -19,6 +19,7 @@ pub(super) const PATIENCE: i64 = 2;
 /// Bounds the memory and the search. Further requests are not followed.
 const MAX_OPEN: usize = 1024;
 
+#[derive(Clone)]
 struct Request {
     protocol: usize,
     message: usize,
@@ -34,6 +35,7 @@ struct Request {
     is_write: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Conversations {
     codecs: Arc<[Codec]>,
     open: Vec<Request>,

@@ -55,6 +55,7 @@ use crate::protocols::{Protocols, Setup};
 use crate::traffic::{Arrival, Break, Loss, Observer, Purpose, Traffic};
 
 /// The job of [`Analyzer::validate`].
+#[derive(Clone)]
 pub struct Validator {
     protocols: Arc<Protocols>,
     criteria: Criteria,
@@ -130,6 +131,7 @@ impl Validator {
     }
 
     pub(crate) fn examine(mut self, traffic: &Traffic) -> Examination {
+        traffic.listened_until.into_iter().for_each(|end| self.timing.wait_until(end));
         let (end, codecs) = (self.timing.latest(), &traffic.protocols.codecs);
         self.end_recording();
         self.values.explain(&self.protocols, &mut self.ledger);

@@ -13,11 +13,13 @@ const MAX_ENTRIES: usize = 256;
 /// In nanoseconds. Messages that were already queued still go out after the command to stop.
 const QUEUED: i64 = 100_000_000;
 
+#[derive(Clone)]
 pub(super) struct Modes {
     /// By protocol and mode.
     watches: Vec<Vec<Watch>>,
 }
 
+#[derive(Clone)]
 struct Watch {
     entering: Conditions,
     leaving: Conditions,

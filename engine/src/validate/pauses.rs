@@ -9,7 +9,7 @@ use super::modes::Modes;
 use super::silence::Presence;
 use super::track::Track;
 use crate::codec::Codec;
-use crate::findings::{Code, Family, Finding, Ledger, Topic};
+use crate::findings::{Code, Course, Family, Finding, Ledger, Topic};
 use crate::notice::{Place, Severity};
 use crate::traffic::{Dropouts, Gap};
 use crate::wording::{self, counted, nanoseconds};
@@ -112,6 +112,7 @@ impl Recording<'_> {
         };
         let entry = ledger.count(topic, witness.device().2, || Finding {
             causes: Vec::from_iter(cause),
+            course: if last.is_some() { Course::Standing } else { Course::Recurring },
             family: (!is_host).then_some(Family::Silence { device: witness.presence }),
             diagnosed: (last.is_some() && !is_host).then_some(Severity::Error),
             ..finding(

@@ -2,8 +2,7 @@
 
 use cellwire_spec::model::{Refusal, Sender};
 
-use super::query::Query;
-use crate::codec;
+use crate::codec::{self, Query};
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::Severity;
 use crate::traffic::Arrival;
@@ -40,23 +39,12 @@ pub(super) fn check(
             (_, Some(_)) => format!("the {} refuses {request} {{}}", protocol.device.name),
             _ => format!("the {} refuses a request", protocol.device.name),
         };
-        let (code, label) =
-            (signal.field.bits_from_raw(raw), signal.labels().and_then(|labels| labels.label(raw)));
-        let reason = match label {
-            Some(label) => format!("{} (code 0x{code:02X})", label.name.replace('_', " ")),
-            None => format!("code 0x{code:02X}, which the guide does not explain"),
-        };
-        let meaning =
-            label.map(|label| label.about.description.trim_end_matches('.')).filter(|text| !text.is_empty());
         Finding {
             value: Some(wording::value(signal, raw)),
             // A host asks for much that it can do without, but what it writes is meant to take effect.
             diagnosed: (is_of_write == Some(true)).then_some(Severity::Error),
             ..topic
-                .finding(format!(
-                    "says that {deed}: {reason}{}",
-                    meaning.map(|text| format!(". {text}")).unwrap_or_default()
-                ))
+                .finding(format!("says that {deed}: {}", wording::refusal(signal, raw)))
                 .on_message(message)
         }
     });

@@ -14,6 +14,7 @@ use crate::wording;
 /// Bounds the memory. Past it, the values held are forgotten.
 const MAX_HELD: usize = 1 << 16;
 
+#[derive(Clone)]
 pub(super) struct Rules {
     /// By protocol and message, the rules that the message is a side of.
     checks: Vec<Vec<Vec<Check>>>,
@@ -34,7 +35,7 @@ struct Side {
     coefficients: (i64, i64, i64),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Held {
     raws: [Option<i128>; 2],
     has_held: bool,

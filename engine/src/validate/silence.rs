@@ -43,6 +43,7 @@ pub(super) fn is_pause(length: i64, period: i64) -> bool {
 }
 
 /// A device, or a host, that sends periodic messages.
+#[derive(Clone)]
 pub(super) struct Presence {
     /// Between its periodic messages. It is `None` until one has come.
     pub periodic: Option<Silence>,

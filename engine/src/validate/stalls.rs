@@ -5,16 +5,16 @@ use cellwire_capture::Time;
 use cellwire_spec::model::Transport;
 
 use super::conversations::PATIENCE;
-use super::query::Query;
-use crate::codec::{Codec, Content, Outcome};
+use crate::codec::{Codec, Content, Outcome, Query};
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::{Place, Severity};
 use crate::traffic::Arrival;
 
 /// A node has one transfer at a time, which bounds the list.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Stalls(Vec<Transfer>);
 
+#[derive(Clone)]
 struct Transfer {
     /// A protocol, a channel and a node id.
     node: (usize, u8, Option<u8>),

@@ -20,6 +20,7 @@ use cellwire_capture::Time;
 /// Bounds the memory. Further messages of further senders are not timed.
 const MAX_TRACKS: usize = 1 << 14;
 
+#[derive(Clone)]
 pub(super) struct Timing {
     codecs: Arc<[Codec]>,
     /// As a fraction of the period.
@@ -59,6 +60,11 @@ impl Timing {
     pub fn advance(&mut self, channel: u8, now: Time) {
         self.start.get_or_insert(now);
         self.channels[usize::from(channel)].get_or_insert(Silence::new(now)).hear(now);
+    }
+
+    /// No frame has come until this time, with which the recording ends.
+    pub fn wait_until(&mut self, end: Time) {
+        self.channels.iter_mut().flatten().for_each(|channel| channel.last = channel.last.max(end));
     }
 
     pub fn latest(&self) -> Option<Time> {

@@ -3,13 +3,15 @@
 use cellwire_spec::model::{Address, Message, Sender};
 
 use super::silence::{Presence, Silence};
-use crate::findings::{Code, Finding, Ledger, Topic};
+use crate::findings::{Code, Course, Finding, Ledger, Topic};
 use crate::notice::{Place, Severity};
 use crate::traffic::{Arrival, Dropouts, Gap, Pace};
 use crate::wording::duration;
 use cellwire_capture::Time;
 
 const NANOSECONDS: f64 = 1e9;
+/// Tells the finding that a message has stopped from the others about it.
+const STOPS: u64 = 2;
 const DOUBLED: &str = "all of its messages come twice as often: do two devices use the same ids, or is each frame logged twice?";
 
 /// A protocol, a channel, and a source address or node id.
@@ -29,6 +31,7 @@ pub(crate) struct Cadence {
     pub is_off: bool,
 }
 
+#[derive(Clone)]
 pub(super) struct Track {
     pub protocol: usize,
     pub message: usize,
@@ -164,6 +167,7 @@ impl Track {
             let topic = Topic { detail, ..Topic::of(code, Severity::Warning, self.protocol, self.message) };
             let entry = ledger.count(topic, self.source, || Finding {
                 first: Some(Place { line, time: Some(time), ..self.first.clone() }),
+                course: if kind == STOPS { Course::Standing } else { Course::Recurring },
                 value: Some(value),
                 allowed: Some(expected.clone()),
                 causes: Vec::from_iter((is_doubled && code == Code::Period).then(|| DOUBLED.into())),
@@ -193,7 +197,7 @@ impl Track {
         if silence > self.pace.patience() {
             let silence = duration(silence as f64 / NANOSECONDS);
             let text = format!("stops {silence} before the capture ends; {rule}");
-            report(Code::Missing, 2, (self.last_line, self.last), 1, (silence, text));
+            report(Code::Missing, STOPS, (self.last_line, self.last), 1, (silence, text));
         }
     }
 

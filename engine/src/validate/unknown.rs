@@ -4,7 +4,8 @@ use cellwire_spec::model::{Address, Role, Table};
 use rustc_hash::FxHashMap;
 
 use super::causes::{self, OtherRevisions};
-use super::query::{Query, unknown_entry};
+use super::query::unknown_entry;
+use crate::codec::Query;
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::Severity;
 use crate::protocols::Protocols;
@@ -14,7 +15,7 @@ use crate::wording;
 /// Bounds the memory. Past it, revisions are searched again.
 const MAX_KEYS: usize = 1 << 16;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Unknown {
     /// By protocol, table and key: what is said of an entry that another revision has.
     causes: FxHashMap<(usize, usize, u32), Option<String>>,

@@ -11,6 +11,7 @@ use crate::protocols::Protocols;
 use crate::traffic::Arrival;
 use crate::wording;
 
+#[derive(Clone)]
 pub(super) struct Values {
     /// By protocol and message.
     messages: Vec<Vec<MessageChecks>>,
@@ -19,6 +20,7 @@ pub(super) struct Values {
     flaws: Vec<(usize, i128, Flaw)>,
 }
 
+#[derive(Clone)]
 struct MessageChecks {
     /// Each byte that has unused bits, with their mask.
     unused: Vec<(usize, u8)>,

@@ -11,7 +11,7 @@ use crate::codec::Codec;
 use crate::findings::Code;
 use crate::notice::Severity;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Absurdities {
     /// By number, the first complaint and how often it was sent.
     found: BTreeMap<usize, (Complaint, u64)>,

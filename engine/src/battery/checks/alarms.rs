@@ -15,9 +15,10 @@ use crate::findings::Code;
 use crate::notice::Severity;
 
 /// By the index of the plan's alarm.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Alarms(BTreeMap<usize, History>);
 
+#[derive(Clone)]
 struct History {
     name: String,
     complaint: Complaint,

@@ -8,10 +8,10 @@ use crate::battery::plan::path;
 use crate::battery::streak::{Complaint, Spans};
 use crate::battery::thresholds::{SETTLING, START_UP};
 use crate::codec::Codec;
-use crate::findings::Code;
+use crate::findings::{Code, Course};
 use crate::notice::Severity;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Blockages {
     /// By direction.
     open: [Option<Episode>; 2],
@@ -158,8 +158,11 @@ impl Blockages {
             let alarm = stop
                 .claim()
                 .and_then(|claim| memory.plan.alarms.iter().position(|it| it.claims.contains(&claim)));
-            objections
-                .push(Objection { alarm, ..Objection::new(Code::Blocked, severity, complaint, spans.count) });
+            objections.push(Objection {
+                alarm,
+                course: Course::of_span(spans.is_open()),
+                ..Objection::new(Code::Blocked, severity, complaint, spans.count)
+            });
         }
         objections
     }

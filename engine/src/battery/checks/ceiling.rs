@@ -9,7 +9,7 @@ use crate::battery::thresholds::{
     WIDEST_VOLTAGE_RATIO, noticeable_current,
 };
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Ceiling {
     low_since: Option<Mark>,
 }

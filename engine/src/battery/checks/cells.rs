@@ -13,7 +13,7 @@ use crate::battery::thresholds::{
 use crate::findings::Code;
 use crate::notice::Severity;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Cells {
     overcharged: Streak,
     dead: Streak,

@@ -10,7 +10,7 @@ use crate::battery::plan::path;
 use crate::battery::streak::{Complaint, Streak};
 use crate::battery::thresholds::{SECOND, SOC_STEP, SOC_TREND, STATE_LAG, WHOLE_CAPTURE, noticeable_current};
 use crate::codec::Codec;
-use crate::findings::Code;
+use crate::findings::{Code, Course};
 use crate::notice::Severity;
 
 /// This much of the charge must have flowed one way for the current to have had a direction.
@@ -19,7 +19,7 @@ const ONE_WAY: f64 = 0.8;
 const LONGEST_STEP: i64 = 60 * SECOND;
 const REVERSED: &str = "the sign of the current is reversed";
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct CurrentSign {
     against_state: Streak,
     leg: Option<Leg>,
@@ -30,6 +30,7 @@ pub(in crate::battery) struct CurrentSign {
 }
 
 /// A stretch over which the SOC is compared with the charge that flowed.
+#[derive(Clone)]
 struct Leg {
     start: Mark,
     first_soc: f64,
@@ -142,8 +143,10 @@ impl CurrentSign {
 
     pub fn objection(&self, is_timed: bool) -> Option<Objection> {
         let by_trend = self.against_trend.clone().filter(|_| self.contradictions > self.agreements);
-        let by_trend =
-            by_trend.map(|it| Objection::new(Code::Implausible, Severity::Error, it, self.contradictions));
+        let by_trend = by_trend.map(|it| Objection {
+            course: Course::Standing,
+            ..Objection::new(Code::Implausible, Severity::Error, it, self.contradictions)
+        });
         let by_state = self.against_state.outcome(WHOLE_CAPTURE / 2).map(|mut outcome| {
             if self.is_confirmed() {
                 outcome.0.causes = vec!["the state is wrong, because the SOC follows the current".into()];

@@ -2,7 +2,7 @@
 
 use super::mistakes::WRONG_BYTE_ORDER;
 use crate::battery::streak::{Complaint, Spans};
-use crate::findings::Code;
+use crate::findings::{Code, Course};
 use crate::notice::Severity;
 
 /// A finding that does not yet name its battery.
@@ -12,6 +12,7 @@ pub(in crate::battery) struct Objection {
     pub severity: Severity,
     pub complaint: Complaint,
     pub count: u64,
+    pub course: Course,
     /// The alarm that it is, or follows from, as an index into the plan's.
     pub alarm: Option<usize>,
 }
@@ -22,12 +23,15 @@ impl Objection {
     }
 
     pub fn new(code: Code, severity: Severity, complaint: Complaint, count: u64) -> Self {
-        Self { code, severity, complaint, count, alarm: None }
+        Self { code, severity, complaint, count, course: Course::Recurring, alarm: None }
     }
 
     /// An error that lasted for some spans of time, which its text then ends with.
     pub fn lasting(code: Code, (mut complaint, spans): (Complaint, Spans), is_timed: bool) -> Self {
         complaint.text = format!("{}, {}", complaint.text, spans.describe(is_timed));
-        Self::new(code, Severity::Error, complaint, spans.count)
+        Self {
+            course: Course::of_span(spans.is_open()),
+            ..Self::new(code, Severity::Error, complaint, spans.count)
+        }
     }
 }

@@ -18,7 +18,7 @@ use crate::findings::Code;
 use crate::notice::Severity;
 
 /// The streaks of each pair are by direction.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Overruns {
     currents: [Streak; 2],
     voltages: [Streak; 2],

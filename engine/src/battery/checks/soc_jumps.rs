@@ -16,7 +16,7 @@ use crate::notice::Severity;
 /// A battery is at an end if its voltage is this close to its limit, as a fraction of the limit.
 const NEAR_LIMIT: f64 = 0.04;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct SocJumps {
     last: Option<Sample>,
     /// An earlier sample, for a jump that comes in several steps.

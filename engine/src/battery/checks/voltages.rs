@@ -19,7 +19,7 @@ const MEASURES: [Measure; 3] =
 const MAX_STRINGS: u8 = 4;
 
 /// One streak for each of [`MEASURES`].
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::battery) struct Voltages([Streak; 3]);
 
 /// What the cells say of the pack.

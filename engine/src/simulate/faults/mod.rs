@@ -9,7 +9,7 @@ use cellwire_spec::model::{Measure, StateFact};
 
 pub use self::kind::{Fault, FaultKind};
 pub(super) use self::needs::Offer;
-pub(super) use self::requests::{Exchange, Scripted};
+pub(super) use self::requests::{Exchange, Scripted, usual_reason};
 pub(super) use self::window::Window;
 
 /// A fault that one battery has.

@@ -24,17 +24,9 @@ impl<'a> Exchange<'a> {
         protocol.messages.iter().filter(|reply| reply.implemented).find_map(|reply| {
             let Role::Reply { table, .. } = reply.role else { return None };
             let (refusal, key_signal) = (reply.meanings.refusal.as_ref()?, codec::key_signal(reply)?);
-            // An example pairs an entry with a reason that suits it.
-            let examples = reply.examples.iter().filter(|_| reply.transport == Transport::Single);
-            let examples = examples.filter_map(|example| {
-                let read = |index: usize| reply.signals[index].field.read(example.frames.first()?.data());
-                Some((read(key_signal)?, read(refusal.signal)?))
-            });
-            let reason = &reply.signals[refusal.signal];
-            let labelled = reason.labels().into_iter().flat_map(|set| &set.labels).map(|label| label.first);
-            let reasons = labelled.chain(<[i128; 2]>::from(reason.raw_range()));
-            let made_up = reasons.filter_map(|reason| Some((quiet_entry(protocol, table)?.0, reason)));
-            let (key, reason) = examples.chain(made_up).find(|(_, reason)| refusal.refuses(*reason))?;
+            let reason = usual_reason(reply)?;
+            let example = refusing_example(reply).map(|(key, _)| key);
+            let key = example.or_else(|| Some(quiet_entry(protocol, table)?.0))?;
             // A request for something that the guide lacks would be a second fault, and the host's.
             let is_entry = |it: &Message| matches!(it.role, Role::Value { table: own, key: id, .. } if (own, id.into()) == (table, key));
             let key = if protocol.messages.iter().any(is_entry) { key } else { quiet_entry(protocol, table)?.0 };
@@ -77,6 +69,28 @@ impl<'a> Exchange<'a> {
     }
 }
 
+/// The key and the reason in the first of a reply's examples that refuses. They suit each other.
+fn refusing_example(reply: &Message) -> Option<(i128, i128)> {
+    let (refusal, key_signal) = (reply.meanings.refusal.as_ref()?, codec::key_signal(reply)?);
+    let examples = reply.examples.iter().filter(|_| reply.transport == Transport::Single);
+    let mut pairs = examples.filter_map(|example| {
+        let read = |index: usize| reply.signals[index].field.read(example.frames.first()?.data());
+        Some((read(key_signal)?, read(refusal.signal)?))
+    });
+    pairs.find(|(_, reason)| refusal.refuses(*reason))
+}
+
+/// The raw value with which a reply refuses: that of its example, or else the first that can.
+pub(in crate::simulate) fn usual_reason(reply: &Message) -> Option<i128> {
+    let refusal = reply.meanings.refusal.as_ref()?;
+    let signal = &reply.signals[refusal.signal];
+    let labelled = signal.labels().into_iter().flat_map(|set| &set.labels).map(|label| label.first);
+    let mut reasons = labelled.chain(<[i128; 2]>::from(signal.raw_range()));
+    refusing_example(reply)
+        .map(|(_, reason)| reason)
+        .or_else(|| reasons.find(|reason| refusal.refuses(*reason)))
+}
+
 /// The key and the value of the first entry that is not sent periodically.
 fn quiet_entry(protocol: &Protocol, wanted: usize) -> Option<(i128, &Message)> {
     let quiet = protocol.messages.iter().filter(|message| message.implemented && message.period_ms.is_none());
@@ -87,7 +101,6 @@ fn quiet_entry(protocol: &Protocol, wanted: usize) -> Option<(i128, &Message)> {
 }
 
 fn read(protocol: &Protocol, wanted: usize, key: i128) -> Option<Scripted<'_>> {
-    let reads = |message: &&Message| matches!(message.role, Role::Read { table, .. } if table == wanted);
-    let message = protocol.messages.iter().find(reads)?;
+    let message = codec::read_of(protocol, wanted)?;
     Some(Scripted { message, values: vec![(codec::key_signal(message)?, Raw::Int(key))] })
 }
