@@ -1,12 +1,20 @@
 //! The `cellwire` command. Its interface is the command line: see `cellwire --help`.
 
+// Without the drivers and the screen, what only they use is left over.
+#![cfg_attr(not(feature = "live"), allow(dead_code, unused_imports))]
+
+mod bus;
 mod commands;
 mod input;
+mod interrupt;
+#[cfg(feature = "live")]
+mod monitor;
 mod options;
 mod output;
 mod show;
 mod terminal;
 mod text;
+mod time_span;
 
 use std::io::{self, ErrorKind};
 use std::process::ExitCode;
@@ -14,6 +22,8 @@ use std::process::ExitCode;
 /// Runs the command given by the process's arguments.
 pub fn main() -> ExitCode {
     match commands::run() {
+        // What was heard has been judged, but a script must not take that for the whole.
+        Ok(status) if status == ExitCode::SUCCESS && bus::was_cut_short() => ExitCode::from(2),
         Ok(status) => status,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {

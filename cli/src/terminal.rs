@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anstyle::{AnsiColor, Style};
 use anyhow::{Context, Result};
@@ -29,20 +30,27 @@ pub(crate) fn print(styled: &str) -> Result<()> {
 pub(crate) fn error(text: impl Display) {
     // A spec's errors come with the label.
     let text = text.to_string();
-    tell(ERROR, "error", text.strip_prefix("error: ").unwrap_or(&text));
+    tell(Severity::Error, text.strip_prefix("error: ").unwrap_or(&text));
 }
 
 pub(crate) fn warning(text: impl Display) {
-    tell(WARNING, "warning", text);
+    tell(Severity::Warning, text);
 }
 
 pub(crate) fn note(text: impl Display) {
-    tell(NOTE, "note", text);
+    tell(Severity::Note, text);
+}
+
+/// A note on what a command is doing now. A screen that shows this itself has no use for it.
+pub(crate) fn progress(text: impl Display) {
+    if diverted().is_none() {
+        note(text);
+    }
 }
 
 pub(crate) fn notice(notice: Notice) {
     let text = advised(notice.to_string(), notice.advice.as_deref());
-    tell(style(notice.severity), notice.severity.name(), text);
+    tell(notice.severity, text);
 }
 
 /// The advice goes on a line of its own if the text has several.
@@ -68,8 +76,39 @@ pub(crate) fn spec_faults(name: &str, faults: &cellwire_spec::Error) {
     error(format_args!("{name} has {}", counted(faults.fault_count() as u64, "error")));
 }
 
-fn tell(style: Style, label: &str, text: impl Display) {
-    let text = text.to_string();
+pub(crate) type Message = (Severity, String);
+
+/// Keeps errors, warnings and notes off the terminal while a screen is drawn there. Dropping it prints them.
+pub(crate) struct Diversion(());
+
+impl Diversion {
+    pub fn start() -> Self {
+        *diverted() = Some(Vec::new());
+        Self(())
+    }
+
+    pub fn so_far(&self) -> Vec<Message> {
+        diverted().clone().unwrap_or_default()
+    }
+}
+
+impl Drop for Diversion {
+    fn drop(&mut self) {
+        let messages = diverted().take();
+        messages.into_iter().flatten().for_each(|(severity, text)| tell(severity, text));
+    }
+}
+
+fn diverted() -> MutexGuard<'static, Option<Vec<Message>>> {
+    static MESSAGES: Mutex<Option<Vec<Message>>> = Mutex::new(None);
+    MESSAGES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn tell(severity: Severity, text: impl Display) {
+    let (text, style, label) = (text.to_string(), style(severity), severity.name());
+    if let Some(messages) = &mut *diverted() {
+        return messages.push((severity, text));
+    }
     let lines: Vec<_> = text.lines().map(safe).collect();
     // With standard error gone there is nowhere left to complain.
     let _ = writeln!(anstream::stderr(), "{style}{label}:{style:#} {}", lines.join("\n"));

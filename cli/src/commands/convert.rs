@@ -16,10 +16,11 @@ use crate::terminal;
 /// After this many, unreadable lines are only counted.
 const MAX_WARNINGS: u64 = 20;
 
-/// Write any capture as a candump log, which canplayer and most CAN tools read
+/// Write any capture, or record a live bus, as a candump log, which canplayer and most CAN tools read
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellwire convert trace.blf -o trace.log
+  cellwire convert --bus slcan:COM3 --duration 10min -o battery.log
   cellwire convert --channel 2 trace.asc.gz | grep 19F214")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -35,7 +36,9 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let shows_progress = args.output.is_some() || !io::stdout().is_terminal();
     let mut capture = Capture::open(&args.input)?.with_progress(shows_progress);
     let mut output = Output::open(args.output.as_deref())?;
-    let mut converter = Converter::default();
+    let interface = args.input.live.link.bus.as_ref().and_then(|bus| bus.interface());
+    let mut converter =
+        Converter { unnamed_channel: interface.unwrap_or_default().into(), ..Converter::default() };
     while let Some(batch) = capture.next_batch()? {
         converter.add(&batch);
         converter.log.flush_to(&mut output)?;
@@ -50,6 +53,8 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
 #[derive(Default)]
 struct Converter {
     log: LogWriter,
+    /// The name for a channel that has none.
+    unnamed_channel: String,
     splitter: Splitter,
     has_frames: bool,
     unreadable: u64,
@@ -59,7 +64,11 @@ struct Converter {
 
 impl Converter {
     fn add(&mut self, batch: &Batch) {
-        let channels: Vec<_> = batch.channels().iter().map(|name| LogWriter::channel_name(name)).collect();
+        let channels: Vec<_> = batch
+            .channels()
+            .iter()
+            .map(|name| LogWriter::channel_name(if name.is_empty() { &self.unnamed_channel } else { name }))
+            .collect();
         for record in batch.records() {
             let (time, index) = (record.time(), record.channel_index());
             let channel = channels.get(usize::from(index)).map_or("", String::as_str);

@@ -9,7 +9,6 @@ use anyhow::Result;
 use cellwire_engine::Analyzer;
 use cellwire_engine::decode::{self, Filter, Printer};
 
-use crate::input::Capture;
 use crate::options::{self, TrafficArgs};
 use crate::output::Output;
 use crate::terminal;
@@ -22,6 +21,7 @@ const LIVE_LOOKAHEAD: Duration = Duration::from_millis(300);
 #[command(after_help = "Examples:
   cellwire decode -p sigineer-bms 313#1403FFFEFF6540DD
   cellwire decode capture.blf --message battery_status --format csv -o status.csv
+  cellwire decode --bus slcan:/dev/ttyACM0 --duration 30s
   candump -L can0 | cellwire decode --format json")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -71,7 +71,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     let (setup, printer) = (args.traffic.setup()?, Printer::new(format, Output::open(path)?));
     let mut analyzer = Analyzer::decode(setup, filter, printer.celsius(args.celsius), terminal::notice)?;
     let shows_progress = path.is_some() || !io::stdout().is_terminal();
-    let capture = Capture::open(&args.traffic.input)?.with_progress(shows_progress);
+    let capture = args.traffic.capture()?.with_progress(shows_progress);
     capture.feed_within(&mut analyzer, Some(LIVE_LOOKAHEAD))?;
     analyzer.finish()?.into_inner().finish()?;
     Ok(ExitCode::SUCCESS)

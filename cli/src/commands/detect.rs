@@ -13,6 +13,7 @@ use crate::{terminal, text};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   cellwire detect capture.log
+  cellwire detect --bus slcan:/dev/ttyACM0 --duration 30s
   candump -L -T 10000 can0 | cellwire detect --format json
 
 Ctrl-C ends a live capture and prints the result.")]

@@ -14,6 +14,7 @@ use crate::{output, terminal, text};
 #[command(after_help = "Examples:
   cellwire diagnose inverter.log
   cellwire diagnose -p sigineer-bms --format json inverter.log
+  cellwire diagnose --bus slcan:/dev/ttyACM0 --duration 30s
   candump -L can0 | cellwire diagnose
 
 Ctrl-C ends a live capture and prints the diagnosis.

@@ -9,6 +9,7 @@ use anyhow::Result;
 use cellwire_engine::Analyzer;
 use cellwire_engine::diff::{self, Both, Definition, Diff, Severity};
 
+use crate::bus::ListenArgs;
 use crate::input::{Capture, InputArgs};
 use crate::{options, output, terminal, text};
 
@@ -19,6 +20,7 @@ use crate::{options, output, terminal, text};
   cellwire diff mg-master-hv mg-smartlink-mx --capture boat.log
   cellwire diff mine.dbc sigineer-bms
   cellwire diff main/battery.toml battery.toml --format markdown")]
+#[command(group = clap::ArgGroup::new("traffic").args(["capture", "bus"]))]
 pub(super) struct Args {
     /// What you have: ID[@REV], a spec file, or a file that ends in .dbc
     old: String,
@@ -43,16 +45,19 @@ pub(super) struct Args {
     channel: Option<String>,
 
     /// Count only the capture's frames from or to these addresses or node ids: 0x50, 0x50-0x53
-    #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = options::addresses, requires = "capture")]
+    #[arg(long, value_name = "ADDR", value_delimiter = ',', value_parser = options::addresses, requires = "traffic")]
     source: Vec<RangeInclusive<u8>>,
 
     /// The node ids in the capture, for protocols whose ids are a base plus a node id: 1, 0x31-0x34
-    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = options::addresses, requires = "capture")]
+    #[arg(long, value_name = "ID", value_delimiter = ',', value_parser = options::addresses, requires = "traffic")]
     node: Vec<RangeInclusive<u8>>,
 
     /// Exit with 1 if a change is this severe or worse
     #[arg(long, value_enum, value_name = "SEVERITY", default_value_t, ignore_case = true)]
     fail_on: Threshold,
+
+    #[command(flatten)]
+    live: ListenArgs,
 }
 
 #[derive(Clone, Copy, Default, clap::ValueEnum)]
@@ -77,12 +82,15 @@ enum Threshold {
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let diff = Diff::new(definition(&args.old, &args.node)?, definition(&args.new, &args.node)?);
-    let changes = if args.capture.is_empty() {
+    let changes = if args.capture.is_empty() && args.live.link.bus.is_none() {
         diff.changes()
     } else {
-        let inputs = InputArgs { inputs: args.capture, channel: args.channel, ..Default::default() };
+        let inputs =
+            InputArgs { inputs: args.capture, channel: args.channel, live: args.live, ..Default::default() };
         let mut analyzer = Analyzer::compare(&diff, &options::each_once(&args.source), terminal::notice)?;
-        Capture::open(&inputs)?.with_progress(true).feed(&mut analyzer)?;
+        Capture::open_as(&inputs, || options::bitrates(std::slice::from_ref(&args.old)))?
+            .with_progress(true)
+            .feed(&mut analyzer)?;
         analyzer.finish()?
     };
     let names = Both { old: args.old.as_str(), new: args.new.as_str() };

@@ -11,6 +11,10 @@ mod encode;
 mod export;
 mod import;
 mod list;
+#[cfg(feature = "live")]
+mod monitor;
+mod play;
+mod read;
 mod report;
 mod schema;
 mod show;
@@ -28,6 +32,7 @@ use clap::{Parser, Subcommand};
 #[command(after_help = "Examples:
   cellwire list
   cellwire diagnose capture.log
+  cellwire monitor --bus slcan:/dev/ttyACM0
   cellwire decode -p sigineer-bms 313#1403FFFEFF6540DD
 
 Exit status: 0 for success, 1 for a fault found by diagnose, validate, diff or check, 2 if the command could not run.")]
@@ -39,12 +44,15 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Diagnose(diagnose::Args),
+    #[cfg(feature = "live")]
+    Monitor(monitor::Args),
     List(list::Args),
     Show(show::Args),
     Detect(detect::Args),
     Decode(decode::Args),
     Validate(validate::Args),
     Report(report::Args),
+    Read(read::Args),
     Encode(encode::Args),
     Simulate(simulate::Args),
     Export(export::Args),
@@ -59,12 +67,15 @@ enum Command {
 pub(crate) fn run() -> Result<ExitCode> {
     match Cli::parse().command {
         Command::Diagnose(args) => diagnose::run(args),
+        #[cfg(feature = "live")]
+        Command::Monitor(args) => monitor::run(args),
         Command::List(args) => list::run(args),
         Command::Show(args) => show::run(args),
         Command::Detect(args) => detect::run(args),
         Command::Decode(args) => decode::run(args),
         Command::Validate(args) => validate::run(args),
         Command::Report(args) => report::run(args),
+        Command::Read(args) => read::run(args),
         Command::Encode(args) => encode::run(args),
         Command::Check(args) => check::run(args),
         Command::Simulate(args) => simulate::run(args),

@@ -14,6 +14,7 @@ use crate::{output, terminal};
 #[command(after_help = "Examples:
   cellwire report capture.log -o report.html
   cellwire report -p mg-master-hv@2.24 --source 0x50 trace.asc -o report.html
+  cellwire report --bus slcan:/dev/ttyACM0 --duration 30s -o report.html
   candump -L can0 | cellwire report -o report.html
 
 Ctrl-C ends a live capture and writes the page.

@@ -6,20 +6,23 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::Result;
-use cellwire_capture::{LogWriter, Time};
+use cellwire_capture::LogWriter;
 use cellwire_engine::simulate::{Fault, FaultKind, Scenario, Simulation};
-use cellwire_spec::{Exact, names};
+use cellwire_spec::names;
+use clap::builder::ArgPredicate;
 
+use crate::bus::TransmitArgs;
 use crate::output::Output;
-use crate::{options, terminal};
+use crate::{options, terminal, time_span};
 
 const EXAMPLES: &str = "Examples:
   cellwire simulate -p sigineer-bms --duration 12h -o battery.log
   cellwire simulate -p sigineer-bms --fault protection@20s-40s | cellwire decode
   cellwire simulate -p nmea2000-bms --set soc=5 --set battery_status.current=-80 | cellwire decode
-  cellwire simulate -p mg-master-hv-j1939 --source 0x50,0x51 --channel vcan0 | canplayer";
+  cellwire simulate -p mg-master-hv-j1939 --source 0x50,0x51 --channel vcan0 | canplayer
+  cellwire simulate -p pylontech-lv --bus slcan:/dev/ttyACM0 --transmit";
 
-/// Make up the traffic of a healthy or faulty battery, as a candump log
+/// Make up the traffic of a healthy or faulty battery, as a candump log or on a live bus
 #[derive(clap::Args)]
 #[command(after_help = after_help())]
 pub(super) struct Args {
@@ -27,9 +30,9 @@ pub(super) struct Args {
     #[arg(short, long, value_name = "ID[@REV]", required = true)]
     protocol: Vec<String>,
 
-    /// How much traffic, in ms, s, min or h
-    #[arg(long, default_value = "60s", value_parser = duration)]
-    duration: Duration,
+    /// How much traffic, in ms, s, min or h. On a bus, it lasts until Ctrl-C unless this is given
+    #[arg(long, default_value = "60s", default_value_if("bus", ArgPredicate::IsPresent, None), value_parser = time_span::positive)]
+    duration: Option<Duration>,
 
     /// Hold a signal at a value, as SIGNAL=value or MESSAGE.SIGNAL=value. It may repeat
     #[arg(long, value_name = "NAME=VALUE")]
@@ -52,21 +55,28 @@ pub(super) struct Args {
     node: Vec<RangeInclusive<u8>>,
 
     /// The interface to name in the log
-    #[arg(long, value_name = "NAME", default_value = "can0")]
+    #[arg(long, value_name = "NAME", default_value = "can0", conflicts_with = "bus")]
     channel: String,
 
     /// Write to this file instead of standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", conflicts_with = "bus")]
     output: Option<PathBuf>,
+
+    #[command(flatten)]
+    bus: TransmitArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     options::protect_specs(args.output.as_deref(), &args.protocol)?;
     let protocols = options::protocols(&args.protocol, &[])?;
     let mut scenario = Scenario::default();
-    (scenario.duration, scenario.seed, scenario.settings) = (args.duration, args.seed, args.set);
+    (scenario.duration, scenario.seed, scenario.settings) =
+        (args.duration.unwrap_or(Duration::MAX), args.seed, args.set);
     (scenario.sources, scenario.nodes) = (options::each_once(&args.source), options::each_once(&args.node));
     scenario.faults = args.fault;
+    if let Some(name) = &args.bus.link.bus {
+        return super::play::run(name, &args.bus, &protocols, &scenario).map(|()| ExitCode::SUCCESS);
+    }
     let simulation = Simulation::new(&protocols, &scenario)?;
     simulation.notices().iter().cloned().for_each(terminal::notice);
 
@@ -93,7 +103,9 @@ fn fault(text: &str) -> Result<Fault, String> {
         format!("there is no such fault{hint}. `cellwire simulate --help` lists them")
     })?);
     if let Some((start, end)) = times.map(|times| split(times, '-')) {
-        let parse = |text| time(text).ok_or(format!("expected times such as {name}@30s or {name}@1min-90s"));
+        let parse = |text| {
+            time_span::parse(text).ok_or(format!("expected times such as {name}@30s or {name}@1min-90s"))
+        };
         (fault.start, fault.end) = (Some(parse(start)?), end.map(parse).transpose()?);
     }
     Ok(fault)
@@ -101,25 +113,4 @@ fn fault(text: &str) -> Result<Fault, String> {
 
 fn split(text: &str, separator: char) -> (&str, Option<&str>) {
     text.split_once(separator).map_or((text, None), |(first, rest)| (first, Some(rest)))
-}
-
-fn duration(text: &str) -> Result<Duration, String> {
-    let duration = time(text).filter(|time| !time.is_zero());
-    duration.ok_or("expected a length of time such as 500ms, 60s, 10min or 1.5h".into())
-}
-
-fn time(text: &str) -> Option<Duration> {
-    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let milliseconds = match unit {
-        "ms" => 1,
-        "" | "s" => 1000,
-        "m" | "min" => 60_000,
-        "h" => 3_600_000,
-        "d" => 86_400_000,
-        _ => return None,
-    };
-    let nanoseconds =
-        number.trim().parse::<Exact>().ok()?.checked_mul(Exact::from(milliseconds * 1_000_000))?;
-    let time = Time::from_nanos(nanoseconds.round().try_into().ok()?)?;
-    Some(Duration::from_nanos(time.nanos().try_into().ok()?))
 }

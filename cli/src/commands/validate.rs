@@ -14,6 +14,7 @@ use crate::{output, terminal, text};
 #[command(after_help = "Examples:
   cellwire validate capture.log
   cellwire validate -p mg-master-hv@2.24 --source 0x50 --strict --allow priority trace.asc
+  cellwire validate --bus slcan:/dev/ttyACM0 --duration 30s
   candump -L can0 | cellwire validate --format junit -o results.xml
 
 Ctrl-C ends a live capture and prints the summary.

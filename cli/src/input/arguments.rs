@@ -10,16 +10,17 @@ use cellwire_capture::{Format, Id, LineFormat, Reader, Timestamps, TypedFrames, 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::advice;
+use crate::bus::ListenArgs;
 
 /// The arguments of every command that reads traffic.
 #[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct InputArgs {
     /// Capture files, `-` or nothing for standard input, or frames such as 313#14FAFFA500EA6363
-    #[arg(value_name = "INPUT")]
+    #[arg(value_name = "INPUT", conflicts_with = "bus")]
     pub inputs: Vec<OsString>,
 
     /// Read the input in this format instead of recognising it by its content
-    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = format())]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = format(), conflicts_with = "bus")]
     pub input_format: Option<Format>,
 
     /// Read each line with this pattern, such as '{time:ms} {id} {len} {data}'. Repeat it for several shapes
@@ -27,16 +28,19 @@ pub(crate) struct InputArgs {
     /// The fields are {id} and {data} in hex, {id:dec} and {data:dec} in decimal, {len}, {time}, {time:s},
     /// {time:ms}, {time:us}, {channel}, {ext}, {rtr} and {can_frame}. To leave something out, write {number},
     /// {words}, {_} for one of either, or ... for anything. Punctuation only separates words.
-    #[arg(long, value_name = "PATTERN", conflicts_with = "input_format")]
+    #[arg(long, value_name = "PATTERN", conflicts_with_all = ["input_format", "bus"])]
     pub line_format: Vec<LineFormat>,
 
     /// What the timestamps of candump or of pasted lines count, instead of working that out
-    #[arg(long, value_name = "KIND", value_parser = timestamps())]
+    #[arg(long, value_name = "KIND", value_parser = timestamps(), conflicts_with = "bus")]
     pub timestamps: Option<Timestamps>,
 
     /// Read only this channel, named as in the capture: can0, 1
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", conflicts_with = "bus")]
     pub channel: Option<String>,
+
+    #[command(flatten)]
+    pub live: ListenArgs,
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
@@ -86,6 +90,13 @@ impl InputArgs {
         let reader = self.line_format.iter().cloned().fold(reader, Reader::line_format);
         let reader = self.timestamps.into_iter().fold(reader, Reader::timestamps);
         self.channel.as_deref().into_iter().fold(reader, Reader::channel)
+    }
+
+    /// That of the bus, or those of the inputs.
+    pub fn name(&self) -> String {
+        let names =
+            || self.resolve().unwrap_or_default().iter().map(Input::name).collect::<Vec<_>>().join(", ");
+        self.live.link.bus.as_ref().map_or_else(names, ToString::to_string)
     }
 
     /// The ids of the data frames, if every input is a frame given as an argument.

@@ -9,4 +9,4 @@ mod stream;
 pub(crate) use advice::advice;
 pub(crate) use arguments::InputArgs;
 pub(crate) use lines::each_line;
-pub(crate) use stream::Capture;
+pub(crate) use stream::{Capture, Poll};

@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -15,6 +15,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Input, InputArgs};
 use super::read::read_inputs;
+use crate::bus::Listener;
+use crate::interrupt;
 
 /// How far reading may run ahead of the command. This bounds the memory in use.
 const BATCHES_AHEAD: usize = 8;
@@ -22,16 +24,14 @@ const BATCHES_AHEAD: usize = 8;
 const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
 /// A job that ends sooner than this shows no progress bar.
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
-/// What a shell reports for a process ended by Ctrl-C.
-const INTERRUPTED_STATUS: i32 = 130;
-
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// The records of all of a command's inputs, in order.
 pub(crate) struct Capture {
     batches: Receiver<Batch>,
     spares: SyncSender<Batch>,
     reader: Option<JoinHandle<Result<()>>>,
+    /// It takes the place of the reader. It must be dropped after `batches`, for which its thread may wait.
+    bus: Option<Listener>,
     /// It is `None` if an input is live: a pipe or a device.
     total_bytes: Option<u64>,
     bytes_read: Arc<AtomicU64>,
@@ -40,7 +40,7 @@ pub(crate) struct Capture {
 }
 
 /// The outcome of a wait with a time limit.
-enum Poll {
+pub(crate) enum Poll {
     Batch(Batch),
     NothingYet,
     End,
@@ -49,37 +49,49 @@ enum Poll {
 impl Capture {
     /// Starts reading. A missing file or a mistyped frame fails here, before anything is read.
     pub fn open(args: &InputArgs) -> Result<Self> {
+        Self::open_as(args, || Ok(Vec::new()))
+    }
+
+    /// The same where protocols are named. A bus is opened at their bit rates, unless the user gives one.
+    pub fn open_as(args: &InputArgs, bitrates: impl FnOnce() -> Result<Vec<u32>>) -> Result<Self> {
+        let (full, batches) = mpsc::sync_channel(BATCHES_AHEAD);
+        let (spares, empty) = mpsc::sync_channel(BATCHES_AHEAD + 2);
+        let (reader, bus, total_bytes, bytes_read, progress_from, progress) = Default::default();
+        let mut capture =
+            Self { batches, spares, reader, bus, total_bytes, bytes_read, progress_from, progress };
+        if let Some(name) = &args.live.link.bus {
+            capture.bus = Some(Listener::start(name, &args.live, &bitrates()?, full)?);
+            return Ok(capture);
+        }
         let inputs = args.resolve()?;
         if args.inputs.is_empty() && io::stdin().is_terminal() {
             eprintln!("Reading frames from the keyboard, one a line. To read a capture, name its file.");
         }
-        let total_bytes: Option<u64> = inputs.iter().map(Input::size).sum();
-        let bytes_read = Arc::new(AtomicU64::new(0));
-        let (full, batches) = mpsc::sync_channel(BATCHES_AHEAD);
-        let (spares, empty) = mpsc::sync_channel(BATCHES_AHEAD + 2);
+        capture.total_bytes = inputs.iter().map(Input::size).sum();
 
-        let (reader, counter) = (args.reader(), bytes_read.clone());
+        let (reader, counter) = (args.reader(), capture.bytes_read.clone());
         let read = move || {
             read_inputs(reader, &inputs, &counter, |batch| {
                 let batch = std::mem::replace(batch, empty.try_recv().unwrap_or_default());
                 if full.send(batch).is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             })
         };
-        let reader =
-            thread::Builder::new().name("capture".into()).spawn(read).context("cannot start reading")?;
+        capture.reader =
+            Some(thread::Builder::new().name("capture".into()).spawn(read).context("cannot start reading")?);
         // Ctrl-C is how a live capture ends, and its results are still wanted.
-        if total_bytes.is_none() {
-            stop_on_interrupt();
+        if capture.is_live() {
+            interrupt::catch();
         }
-        Ok(Self {
-            batches,
-            spares,
-            reader: Some(reader),
-            total_bytes,
-            bytes_read,
-            progress_from: None,
-            progress: None,
-        })
+        Ok(capture)
+    }
+
+    /// Whether it is a bus, a pipe or a device.
+    pub fn is_live(&self) -> bool {
+        self.total_bytes.is_none()
+    }
+
+    pub fn bus(&self) -> Option<&Listener> {
+        self.bus.as_ref()
     }
 
     /// Pushes the whole capture into an analyzer.
@@ -93,7 +105,7 @@ impl Capture {
         analyzer: &mut Analyzer<impl Job>,
         patience: Option<Duration>,
     ) -> Result<()> {
-        let (mut patience, mut deadline) = (patience.filter(|_| self.total_bytes.is_none()), None::<Instant>);
+        let (mut patience, mut deadline) = (patience.filter(|_| self.is_live()), None::<Instant>);
         loop {
             let wait = deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
             let flow = match self.next_batch_within(wait) {
@@ -107,7 +119,13 @@ impl Capture {
                     deadline = None;
                     analyzer.catch_up()
                 }
-                Ok(Poll::End) => return Ok(()),
+                Ok(Poll::End) => {
+                    self.bus()
+                        .and_then(Listener::heard_until)
+                        .into_iter()
+                        .for_each(|end| analyzer.listened_until(end));
+                    return Ok(());
+                }
                 Err(error) => {
                     // What was read before the error is still shown.
                     let _ = analyzer.catch_up();
@@ -131,8 +149,9 @@ impl Capture {
         }
     }
 
-    fn next_batch_within(&mut self, mut limit: Duration) -> Result<Poll> {
-        while !INTERRUPTED.load(Ordering::Relaxed) {
+    pub fn next_batch_within(&mut self, mut limit: Duration) -> Result<Poll> {
+        // A bus notices Ctrl-C itself, and hands on its last frames first.
+        while self.bus.is_some() || !interrupt::has_come() {
             let wait = limit.min(INTERRUPT_CHECK);
             match self.batches.recv_timeout(wait) {
                 Ok(batch) => {
@@ -190,14 +209,4 @@ impl Drop for Capture {
     fn drop(&mut self) {
         self.clear_progress();
     }
-}
-
-/// From now on Ctrl-C ends the input instead of the process. A second Ctrl-C ends the process.
-fn stop_on_interrupt() {
-    // Without a handler Ctrl-C still works the usual way, so a failure is no reason to stop.
-    let _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(INTERRUPTED_STATUS);
-        }
-    });
 }

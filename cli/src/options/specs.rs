@@ -36,6 +36,11 @@ pub(crate) fn protocols(references: &[String], nodes: &[RangeInclusive<u8>]) -> 
     Ok(cellwire_engine::with_nodes(protocols.collect::<Result<_>>()?, &each_once(nodes))?)
 }
 
+/// The bit rates of those specs that give one.
+pub(crate) fn bitrates(references: &[String]) -> Result<Vec<u32>> {
+    Ok(protocols(references, &[])?.iter().filter_map(|protocol| protocol.bitrate).collect())
+}
+
 /// Fails if writing `output` would destroy one of these specs' files.
 pub(crate) fn protect_specs(output: Option<&Path>, references: &[String]) -> Result<()> {
     for reference in references.iter().filter(|_| output.is_some()) {

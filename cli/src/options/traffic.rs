@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use cellwire_engine::Setup;
 use cellwire_spec::Spec;
 
-use super::specs::{Named, protect_specs};
+use super::specs::{Named, bitrates, protect_specs};
 use super::{addresses, each_once};
 use crate::input::{Capture, InputArgs};
 use crate::output;
@@ -58,6 +58,10 @@ impl TrafficArgs {
 
     /// Opens the inputs with a progress bar.
     pub fn open(&self) -> Result<Capture> {
-        Ok(Capture::open(&self.input)?.with_progress(true))
+        Ok(self.capture()?.with_progress(true))
+    }
+
+    pub fn capture(&self) -> Result<Capture> {
+        Capture::open_as(&self.input, || bitrates(&self.protocol))
     }
 }

@@ -1,0 +1,69 @@
+//! Warns of a bus that is dead, or on which a lone device waits for an acknowledgement.
+
+use std::time::{Duration, Instant};
+
+use cellwire_capture::{Event, Frame, Record, Time};
+
+use super::args::BusName;
+use super::driver::{Driver, Manner};
+use crate::terminal;
+
+/// Every built-in battery that is not polled sends more often than this.
+const DEAD_AFTER: Duration = Duration::from_secs(6);
+/// A frame that nobody acknowledges is sent again at once, so this many take well under the time below.
+const REPEATS: u32 = 100;
+/// In nanoseconds. A sound message at 10 ms would need twice as long.
+const REPEATS_WITHIN: i64 = 500_000_000;
+
+pub(super) struct Symptoms {
+    name: String,
+    /// When the wait for the first frame began. It is `None` once there is nothing left to say about that.
+    waiting_since: Option<Instant>,
+    /// The latest frame, how often it has come in a row, and when that began.
+    run: Option<(Frame, u32, Time)>,
+    watches_repeats: bool,
+}
+
+impl Symptoms {
+    pub fn new(name: &BusName, manner: Manner) -> Self {
+        let is_listening = manner != Manner::AboutToSend;
+        let waiting_since = is_listening.then(Instant::now);
+        Self { name: name.to_string(), waiting_since, run: None, watches_repeats: is_listening }
+    }
+
+    pub fn check<'a>(&mut self, records: impl Iterator<Item = Record<'a>>, driver: &dyn Driver) {
+        for record in records {
+            if let (Event::Data(frame), Some(time)) = (record.event(), record.time()) {
+                self.waiting_since = None;
+                self.count(*frame, time, driver);
+            }
+        }
+        if self.waiting_since.take_if(|since| since.elapsed() > DEAD_AFTER).is_some() {
+            let lone = driver.how_to_acknowledge().map(|how| {
+                format!(". A battery that is alone on the bus may need its frames acknowledged: {how}")
+            });
+            terminal::warning(format_args!(
+                "nothing is heard on {} so far. Check the bit rate, CAN-H and CAN-L, and both terminators{}",
+                self.name,
+                lone.unwrap_or_default()
+            ));
+        }
+    }
+
+    fn count(&mut self, frame: Frame, time: Time, driver: &dyn Driver) {
+        let run = self
+            .run
+            .filter(|(last, _, start)| *last == frame && time.nanos() - start.nanos() <= REPEATS_WITHIN);
+        let (count, start) = run.map_or((1, time), |(_, count, start)| (count + 1, start));
+        self.run = Some((frame, count, start));
+        if count == REPEATS
+            && std::mem::take(&mut self.watches_repeats)
+            && let Some(how) = driver.how_to_acknowledge()
+        {
+            terminal::warning(format_args!(
+                "the frame {frame} comes over and over, so its sender is probably alone on the bus, and waits \
+                 for an acknowledgement. To hear its other messages, {how}"
+            ));
+        }
+    }
+}
