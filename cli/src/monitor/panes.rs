@@ -73,7 +73,7 @@ fn signal(mut head: Vec<Span<'static>>, row: &Row, width: usize) -> Vec<Line<'st
         None => (row.value.clone(), Style::new().bold()),
     };
     let indent: usize = head.iter().map(Span::width).sum();
-    let mut lines = wrap(Span::default(), indent, (&text.replace(',', ", "), look), width);
+    let mut lines = wrap(Span::default(), indent, (&text, look), width);
     if let Some(first) = lines.first_mut() {
         head.extend(first.spans.pop());
         let used: usize = head.iter().map(Span::width).sum();

@@ -56,6 +56,11 @@ impl Source {
         self.capture.bus().is_none()
     }
 
+    /// Whether time passes while no frame comes. Otherwise the input is only slow to be read.
+    fn is_in_real_time(&self) -> bool {
+        self.capture.is_live() && self.speed == 1.0
+    }
+
     pub(super) fn has_bus_ended(&self) -> bool {
         self.has_ended && !self.is_replay()
     }
@@ -105,7 +110,7 @@ impl Source {
             if self.waiting.is_empty() {
                 match self.capture.next_batch_within(Duration::ZERO)? {
                     Poll::Batch(batch) => self.waiting = batch,
-                    Poll::NothingYet => is_starved = !self.capture.is_live(),
+                    Poll::NothingYet => is_starved = !self.is_in_real_time(),
                     Poll::End => self.has_ended = true,
                 }
                 if self.waiting.is_empty() {

@@ -1,7 +1,7 @@
 //! Divides the screen between the panes.
 
 use cellwire_engine::monitor::Snapshot;
-use cellwire_engine::wording::{counted, safe, span};
+use cellwire_engine::wording::{counted, safe};
 use ratatui::Frame;
 use ratatui::style::Stylize;
 use ratatui::text::{Line, Span};
@@ -62,7 +62,8 @@ impl View<'_> {
 
     fn heading(&self) -> Line<'static> {
         let (source, frames) = (self.source, self.snapshot.diagnosis.verdict.counts.frames());
-        let time = span(std::time::Duration::from_secs(source.elapsed.as_secs())).replace("0 ms", "0 s");
+        let seconds = source.elapsed.as_secs();
+        let time = format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
         let rest = format!("   {}   {time}   {}", source.state(), counted(frames, "frame"));
         Line::from(vec![safe(&source.name).into_owned().bold(), rest.into()])
     }

@@ -120,6 +120,7 @@ fn text(signal: &Signal, raw: &Raw) -> String {
             let float = float.in_celsius().unwrap_or_else(|| float.clone());
             with_unit(&float.value(bits), &float.scaling.unit)
         }
+        (Value::Flags(names), ..) if !names.is_empty() => names.join(", "),
         (value, ..) => value.to_string(),
     }
 }
