@@ -1,15 +1,17 @@
 """`monitor` in a real terminal, which tmux provides."""
 
 import os
+import select
 import shlex
 import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 from common import CELLWIRE, ROOT, cellwire, expect_equal, shared
-from slcan_rig import Adapter, expect_in, run_all, wait_for
+from slcan_rig import PATIENCE, Adapter, expect_in, run_all, wait_for
 
 ROUND = [line.split()[2] for line in cellwire("simulate", "-p", "sigineer-bms", "--duration", "900ms").splitlines()]
 
@@ -121,6 +123,17 @@ def each_signal_restores_the_terminal_and_closes_the_bus() -> None:
         wait_for("the channel to be closed", lambda adapter=adapter: adapter.mode == "closed")
 
 
+def closing_the_terminal_ends_it_and_closes_the_bus() -> None:
+    adapter = Adapter()
+    with Window("--bus", adapter.name, "--bitrate", "500k") as window:
+        window.await_text("No frame has come yet")
+        process = os.pidfd_open(int((window.path / "pid").read_text()))
+    if not select.select([process], [], [], PATIENCE)[0]:
+        signal.pidfd_send_signal(process, signal.SIGKILL)
+        sys.exit("monitor outlives its terminal")
+    wait_for("the channel to be closed", lambda: adapter.mode == "closed")
+
+
 def an_input_that_fails_restores_the_terminal() -> None:
     with Window(ROOT / "docs" / "report.png") as window:
         expect_in("error: cannot read", window.expect_restored(2))
@@ -132,5 +145,6 @@ run_all(
     a_real_capture_ends_as_diagnose_does,
     a_bus_is_watched_until_it_is_unplugged,
     each_signal_restores_the_terminal_and_closes_the_bus,
+    closing_the_terminal_ends_it_and_closes_the_bus,
     an_input_that_fails_restores_the_terminal,
 )

@@ -1,8 +1,20 @@
 //! What the keys do.
 
-use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+use std::sync::mpsc::{self, Receiver};
+use std::{io, iter, thread};
+
+use ratatui::crossterm::event::{self, Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::source::Source;
+
+/// The keys and the changes of size. They are read on a thread that nobody waits for, because crossterm's read
+/// never returns once the terminal is closed.
+pub(super) fn events() -> io::Result<Receiver<Event>> {
+    let (sender, receiver) = mpsc::channel();
+    let read = move || iter::from_fn(|| event::read().ok()).try_for_each(|event| sender.send(event));
+    thread::Builder::new().name("keys".into()).spawn(read)?;
+    Ok(receiver)
+}
 
 /// In the order in which Tab goes through them.
 #[derive(Clone, Copy, Default, PartialEq)]

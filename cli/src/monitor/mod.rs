@@ -6,11 +6,12 @@ mod screen;
 mod source;
 mod view;
 
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use cellwire_engine::monitor::Monitor;
-use ratatui::crossterm::event::{self, Event};
+use ratatui::crossterm::event::Event;
 
 use self::keys::Controls;
 use self::screen::Screen;
@@ -26,6 +27,7 @@ const KEY_WAIT: Duration = Duration::from_millis(20);
 /// Runs until the user ends it, or a live bus does. The terminal is as it was afterwards.
 pub(crate) fn show(monitor: &mut Monitor, source: &mut Source, messages: &Diversion) -> Result<()> {
     let mut screen = Screen::open().context("cannot take over the terminal")?;
+    let events = keys::events().context("cannot read the keyboard")?;
     let (mut controls, mut snapshot, mut due) = (Controls::default(), monitor.snapshot(None), Instant::now());
     let mut is_drawn = false;
     while !interrupt::has_come() && !controls.has_quit && !source.has_bus_ended() {
@@ -43,13 +45,11 @@ pub(crate) fn show(monitor: &mut Monitor, source: &mut Source, messages: &Divers
                 break;
             }
         }
-        match event::poll(if source.is_behind() { Duration::ZERO } else { KEY_WAIT })
-            .and_then(|has_event| has_event.then(event::read).transpose())
-        {
-            Ok(None) => continue,
-            Ok(Some(Event::Key(key))) => controls.press(key, source),
-            Ok(Some(_)) => {}
-            Err(_) => break,
+        match events.recv_timeout(if source.is_behind() { Duration::ZERO } else { KEY_WAIT }) {
+            Ok(Event::Key(key)) => controls.press(key, source),
+            Ok(_) => {}
+            Err(RecvTimeoutError::Timeout) => continue,
+            Err(RecvTimeoutError::Disconnected) => break,
         }
         is_drawn = false;
     }

@@ -1,6 +1,7 @@
 //! Takes the terminal over, and gives it back however the command ends.
 
 use std::io::{self, Stdout};
+use std::mem::ManuallyDrop;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use ratatui::backend::CrosstermBackend;
@@ -13,11 +14,13 @@ use crate::interrupt;
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
 /// Dropping it restores the terminal. So do a panic and a signal.
-pub(super) struct Screen(Terminal<CrosstermBackend<Stdout>>);
+///
+/// The `Terminal` is not dropped, because that panics if the terminal has been closed.
+pub(super) struct Screen(ManuallyDrop<Terminal<CrosstermBackend<Stdout>>>);
 
 impl Screen {
     pub fn open() -> io::Result<Self> {
-        let screen = Self(Terminal::new(CrosstermBackend::new(io::stdout()))?);
+        let screen = Self(ManuallyDrop::new(Terminal::new(CrosstermBackend::new(io::stdout()))?));
         interrupt::catch_all(restore);
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
