@@ -14,6 +14,7 @@ use cellwire_spec::names::pascal_case;
 fn main() -> Result<(), Box<dyn Error>> {
     Builder::file("specs/awkward_rust.toml").write("awkward.rs")?;
     Builder::file("specs/awkward_rust.toml").revision("old").write("awkward_old.rs")?;
+    Builder::file("specs/awkward_c.toml").write("awkward_c.rs")?;
     Builder::file("specs/beyond_classic.toml").write("beyond_classic.rs")?;
     Builder::file("specs/empty.toml").write("empty.rs")?;
     Builder::file("specs/odd_battery.toml").write("odd_battery.rs")?;

@@ -8,6 +8,11 @@ pub mod awkward {
     include!(concat!(env!("OUT_DIR"), "/awkward.rs"));
 }
 
+/// The codec of a spec that is made to trip the C generator, whose results are held to this.
+pub mod awkward_c {
+    include!(concat!(env!("OUT_DIR"), "/awkward_c.rs"));
+}
+
 /// The codec of a battery whose meanings are made to trip a gateway.
 pub mod odd_battery {
     include!(concat!(env!("OUT_DIR"), "/odd_battery.rs"));

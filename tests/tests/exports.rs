@@ -240,3 +240,40 @@ fn every_link_in_a_page_leads_to_one_heading() {
         }
     }
 }
+
+#[test]
+fn c_names_that_would_collide_are_numbered_with_a_warning() {
+    let run = export("-p tests/specs/awkward_c.toml --format c");
+    for name in
+        ["AWKWARD_C_A_B_C_2", "AWKWARD_C_A_B_C_LAST_2", "awkward_c_battery_t_2", "awkward_c_battery_init_2"]
+    {
+        assert!(
+            run.stderr.contains(&format!("is `{name}`")) && run.stdout.contains(name),
+            "{name}: {}",
+            run.stderr
+        );
+    }
+}
+
+#[test]
+fn a_meaning_that_c_cannot_convert_exactly_is_refused() {
+    let signal = "{ name = 'volts', byte = 0, type = 'u64', scale = '1000003/999999999999999989 V', means = 'voltage' }";
+    let own = spec_file(&format!("[[message]]\nname = 'own'\nid = 1\nsignals = [{signal}]"));
+    let refusal = cellwire(&["export", "-p", own.path().to_str().unwrap(), "--format", "c"]).refusal();
+    assert!(refusal.contains("the scale of `own.volts` has too many digits"), "{refusal}");
+}
+
+#[test]
+fn an_eds_warns_of_what_it_cannot_hold() {
+    let run = export("-p tests/specs/odd_canopen.toml --format eds");
+    for warning in [
+        "`temperature` has an offset",
+        "`swapped` is not laid out",
+        "`high_byte_first` is left out",
+        "only this file has",
+        "lacks object 0x1018",
+    ] {
+        assert!(run.stderr.contains(warning), "{warning}: {}", run.stderr);
+    }
+    assert!(run.expect(0).contains("\r\nProductName=Grosse , not a comment [1000]\r\n"));
+}

@@ -3,7 +3,7 @@
 use cellwire_spec::model::{Message, Number, Rounding, Unit};
 
 use super::code::{Code, emit};
-use super::ints::{I32, I64, Set};
+use super::ints::{I32, I64, Set, choice};
 use super::linear::Linear;
 use super::slot::Slot;
 use super::{Header, about, bits};
@@ -85,7 +85,7 @@ impl Header<'_> {
         let (factor, addend, divisor) = number.coefficients();
         let step = |text: String, operator: char, operand: i64, idle: i64| match operand == idle {
             true => text,
-            false if text.contains([' ']) && operator != '+' && operator != '-' => {
+            false if text.contains(' ') && operator != '+' && operator != '-' => {
                 format!("({text}) {operator} {operand}{suffix}")
             }
             false => format!("{text} {operator} {operand}{suffix}"),
@@ -102,11 +102,7 @@ impl Header<'_> {
             value = "value".into();
         }
         let value = step(step(step(value, '*', factor, 1), '+', addend, 0), '/', divisor, 1);
-        emit!(
-            code,
-            "return {};\n}}",
-            super::ints::choice([(slot.is("VALUE"), value)], &format!("({real})NAN"))
-        );
+        emit!(code, "return {};\n}}", choice([(slot.is("VALUE"), value)], &format!("({real})NAN")));
 
         if float.is_some() {
             let (name, int) = (

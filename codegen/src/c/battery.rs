@@ -1,6 +1,6 @@
 //! The common battery: its tables of facts, and what each message tells it.
 
-use cellwire_spec::model::{Address, Message, Protocol};
+use cellwire_spec::model::{Address, Kind, Message, Protocol};
 
 use super::Header;
 use super::code::{Code, emit};
@@ -110,9 +110,13 @@ impl Header<'_> {
         );
         code.lines("static const cellwire_group_ groups[] = {");
         for group in groups {
-            let (period, timeout) = (group.period_ms.unwrap_or(0), group.timeout_ms.unwrap_or(0));
+            let lifetime = match (group.timeout_ms, group.period_ms) {
+                (Some(timeout), _) => timeout.to_string(),
+                (None, Some(period)) => format!("CELLWIRE_LIFETIME_({period})"),
+                (None, None) => "CELLWIRE_LIFETIME_WITHOUT_PERIOD_".into(),
+            };
             let name = &self.protocol.messages[group.message].name;
-            emit!(code, "{{{period}, {timeout}, {}}}, /* {name} */", group.only_on_change);
+            emit!(code, "{{{lifetime}, {}}}, /* {name} */", group.only_on_change);
         }
         let none = |is_empty: bool, row: &str| {
             if is_empty { format!("{row}, /* There are none. */\n") } else { String::new() }
@@ -120,7 +124,7 @@ impl Header<'_> {
         emit!(
             code,
             "{}}};\nstatic const cellwire_number_fact_ numbers[] = {{",
-            none(groups.is_empty(), "{0, 0, false}")
+            none(groups.is_empty(), "{0, false}")
         );
         for (index, group) in groups.iter().enumerate() {
             for (fact, scaled) in &group.numbers {
@@ -151,8 +155,7 @@ impl Header<'_> {
             memory->heard = battery->heard_;
             memory->numbers = battery->numbers_;
             memory->states = battery->states_;
-            memory->now_ms = now_ms;
-            cellwire_age_(memory);
+            cellwire_age_(memory, now_ms);
             }}",
             none(states == 0, "{0, 0, 0}"),
             groups.len()
@@ -179,7 +182,7 @@ impl Header<'_> {
             };
             let giving = || own.iter().filter(|group| !group.numbers.is_empty() || !group.states.is_empty());
             let gives_facts = any(giving().map(applies));
-            emit!(code, "case {}:\n{{", self.kind_of(message));
+            emit!(code, "case {}: {{", self.kind_of(message));
             emit!(code, "const {} *values = &{};", self.type_of(message), Self::within(message));
             if has_senders(self.protocol, groups) {
                 let instance = own[0].instance.map_or("0".into(), |signal| {
@@ -213,7 +216,7 @@ impl Header<'_> {
                 } else {
                     (format!("if ({applies}) {{\n"), "}")
                 };
-                emit!(code, "{open}cellwire_hear_(&memory, {});", place.group);
+                emit!(code, "{open}cellwire_hear_(&battery->heard_[{}], now_ms);", place.group);
                 store(code, message, &slots, group, &mut place)?;
                 close.lines().for_each(|line| code.lines(line));
             }
@@ -288,23 +291,22 @@ fn store(
     for (fact, scaled) in &group.numbers {
         let (slot, at) = (&slots[fact.signal], place.number);
         let Milli { fits, is_huge, value } = Milli::of(message, slot, scaled)?;
-        let (fits, store) =
-            (all([slot.is("VALUE"), fits]), format!("cellwire_store_number_(&memory, {at}, {value});"));
+        let (fits, kind) = (all([slot.is("VALUE"), fits]), if fact.cap { "cap" } else { "number" });
+        let store = |value: &str| {
+            format!("cellwire_store_{kind}_(&battery->numbers_[{at}], {}, {value});", facts::measure(scaled))
+        };
         if fits == "true" {
-            code.lines(&store);
+            code.lines(&store(&value));
         } else {
-            emit!(code, "if ({fits}) {{\n{store}");
+            emit!(code, "if ({fits}) {{\n{}", store(&value));
             if fact.cap && is_huge != "false" {
-                emit!(
-                    code,
-                    "}} else if ({}) {{\ncellwire_store_number_(&memory, {at}, INT32_MAX);",
-                    all([slot.is("VALUE"), is_huge])
-                );
+                emit!(code, "}} else if ({}) {{\n{}", all([slot.is("VALUE"), is_huge]), store("INT32_MAX"));
             }
-            emit!(code, "}} else {{\ncellwire_store_lack_(&memory, {at}, {});\n}}", slot.state());
+            emit!(code, "}} else {{\ncellwire_store_lack_(&battery->numbers_[{at}], {});\n}}", slot.state());
         }
         place.number += 1;
     }
+    // A signal that is always there is stored by the table's bits, all of its flags at once.
     let is_flag = |signal: usize, claim: &Claim| !slots[signal].is_reading && flag(claim).is_some();
     let runs = group.states.chunk_by(|(one, a), (next, b)| {
         one.signal == next.signal && is_flag(one.signal, a) && is_flag(next.signal, b)
@@ -314,6 +316,10 @@ fn store(
         let slot = &slots[fact.signal];
         place.state += run.len();
         match is_flag(fact.signal, claim) {
+            true if slot.signal.kind == Kind::Bool && run.len() == 1 => {
+                let [set, clear] = [1, 0].map(|raw| facts::said(claim.holds(raw)));
+                emit!(code, "battery->states_[{first}] = {} ? {set} : {clear};", slot.raw());
+            }
             true => emit!(
                 code,
                 "cellwire_store_flags_(&memory, {first}, {}, (uint32_t){});",

@@ -79,6 +79,9 @@ pub fn pieces(field: &Field, value: &str) -> Vec<Piece> {
     pieces.sort_by_key(|piece| piece.0);
     let pieces = pieces.into_iter().map(|(byte, mask, shift)| {
         let bits = match shift {
+            0 if value.starts_with("(uint") => {
+                format!("(uint8_t){}", value.split_once(')').unwrap_or_default().1)
+            }
             0 => format!("(uint8_t){value}"),
             1.. => format!("(uint8_t)({value} >> {shift})"),
             _ => format!("(uint8_t)((unsigned){value} << {})", -shift),

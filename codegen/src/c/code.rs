@@ -4,6 +4,9 @@ use crate::wording;
 
 const WIDTH: usize = 120;
 const INDENT: &str = "    ";
+/// Where a long line may break, the best places first.
+const BREAKS: [&[&str]; 4] =
+    [&[" || ", " && ", " : ", ") return "], &[") + ", " ? "], &[", ", " | "], &[" = ", "("]];
 
 /// Adds formatted lines to a [`Code`].
 macro_rules! emit {
@@ -16,20 +19,28 @@ pub(super) use emit;
 pub struct Code {
     text: String,
     depth: usize,
+    /// The depth of each `case` whose braces are open.
+    cases: Vec<usize>,
 }
 
 impl Code {
     /// Adds lines that hold no text of a spec's but names. Their own indentation is dropped.
     pub fn lines(&mut self, lines: &str) {
         for line in lines.split('\n').map(str::trim) {
-            self.depth -= usize::from(line.starts_with('}'));
+            // The braces of a `case` stand at its label's depth, so they add none.
+            let ends_case =
+                line.starts_with('}') && self.cases.pop_if(|depth| *depth == self.depth).is_some();
+            self.depth -= usize::from(line.starts_with('}') && !ends_case);
             let is_label = line.starts_with("case ") || line.starts_with("default:");
             match line.chars().next() {
                 None => self.gap(),
                 Some('#') => self.text.extend([line, "\n"]),
-                Some(_) => self.wrapped(self.depth - usize::from(is_label), line),
+                Some(_) => self.wrapped(self.depth - usize::from(is_label || ends_case), line),
             }
-            self.depth += usize::from(line.ends_with('{'));
+            match (line.ends_with('{'), is_label) {
+                (true, true) => self.cases.push(self.depth),
+                (opens, _) => self.depth += usize::from(opens),
+            }
         }
     }
 
@@ -40,11 +51,7 @@ impl Code {
             let fitting = &line[..WIDTH.saturating_sub(indent.len())];
             let last =
                 |breaks: &[&str]| breaks.iter().filter_map(|at| Some(fitting.rfind(at)? + at.len())).max();
-            let Some(end) = last(&[" || ", " && ", " : ", ") return "])
-                .or(last(&[" ? ", ", ", " | ", " + "]).or(last(&[" = "])))
-            else {
-                break;
-            };
+            let Some(end) = BREAKS.into_iter().find_map(last) else { break };
             let end = if fitting[..end].ends_with(") return ") { end - "return ".len() } else { end };
             self.text.extend([&indent, line[..end].trim_end(), "\n"]);
             (indent, line) = (INDENT.repeat(depth + 1), &line[end..]);
@@ -117,7 +124,7 @@ impl Code {
 
     /// An empty text at the depth of a function's body.
     pub fn body() -> Self {
-        Self { text: String::new(), depth: 1 }
+        Self { depth: 1, ..Self::default() }
     }
 
     /// Whether the text has this variable. A member or a string of the same name does not count.

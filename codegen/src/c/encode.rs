@@ -245,7 +245,11 @@ impl Header<'_> {
                 packer.code.lines("length = cellwire_fd_length_(length);");
             }
             if ends_early != "true" {
-                emit!(packer.code, "if (!({ends_early})) length = {};", carrier.length);
+                let present = slots
+                    .iter()
+                    .filter(is_optional)
+                    .map(|slot| format!("{} != CELLWIRE_ABSENT", slot.state()));
+                packer.code.when(&all(present), &format!("length = {};", carrier.length));
             }
             let mut gaps: Vec<_> =
                 slots.iter().filter(is_optional).filter(|slot| slot.signal.default.is_none()).collect();

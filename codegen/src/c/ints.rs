@@ -92,7 +92,8 @@ impl Set {
         any(ranges.iter().map(|&(first, last)| match (first == min, last == max) {
             (true, true) => "true".into(),
             _ if first == last => format!("{value} == {}", literal(first)),
-            (true, false) => format!("{value} < {}", literal(last + 1)),
+            (true, false) if last < 0 => format!("{value} < {}", literal(last + 1)),
+            (true, false) => format!("{value} <= {}", literal(last)),
             (false, true) => format!("{value} > {}", literal(first - 1)),
             (false, false) => format!("{value} >= {} && {value} <= {}", literal(first), literal(last)),
         }))

@@ -5,7 +5,7 @@ use cellwire_spec::model::{Kind, Message, Raw};
 use super::Header;
 use super::bits;
 use super::code::{Code, emit};
-use super::ints::{Set, any, bytes, choice, hex};
+use super::ints::{Set, all, any, bytes, choice, hex};
 use super::slot::{Slot, state_of};
 use crate::battery::nearest_zero;
 use crate::lowering::{self, Key};
@@ -88,9 +88,16 @@ impl Header<'_> {
                     (slot.is_in(&Set::of([(sentinel.raw, sentinel.raw)])), state_of(sentinel.kind))
                 });
                 let labels = signal.number().map(|_| (slot.is_in(&slot.labels()), "LABEL"));
-                let cases = absent.into_iter().chain(sentinels).chain(labels);
-                let state =
-                    choice(cases.map(|(test, state)| (test, format!("CELLWIRE_{state}"))), "CELLWIRE_VALUE");
+                let mut special: Vec<_> =
+                    sentinels.chain(labels).filter(|(test, _)| test != "false").collect();
+                // A value is the usual case, so it is tested for first, and in one comparison if it can be.
+                let unusual =
+                    signal.number().map_or(slot.sentinels(), |_| slot.sentinels().with(&slot.labels()));
+                let value = (slot.is_in(&unusual.complement(slot.limits())), "VALUE");
+                let last = special.pop().map_or("VALUE", |(_, state)| state);
+                let cases = absent.into_iter().chain([value]).chain(special);
+                let cases = cases.map(|(test, state)| (test, format!("CELLWIRE_{state}")));
+                let state = choice(cases, &format!("CELLWIRE_{last}"));
                 emit!(body, "{} = (cellwire_state_t)({state});", slot.state());
             }
         }
@@ -158,6 +165,6 @@ impl Header<'_> {
 /// Whether `length` does not suit the message. That of an SDO counts as too long only if it `is_exact`.
 pub fn wrong_length(message: &Message, is_exact: &str) -> String {
     let too_short = (message.min_length > 0).then(|| format!("length < {}", message.min_length));
-    let too_long = super::ints::all([is_exact.into(), format!("length > {}", message.length)]);
+    let too_long = all([is_exact.into(), format!("length > {}", message.length)]);
     any(too_short.into_iter().chain(message.transport.is_sdo().then_some(too_long)))
 }

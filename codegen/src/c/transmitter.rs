@@ -1,5 +1,7 @@
 //! Plays a battery: sends its messages when they are due, or when they are asked for.
 
+use std::collections::BTreeSet;
+
 use super::code::{Code, emit};
 use super::{Header, encode};
 use crate::battery::Recipe;
@@ -107,7 +109,7 @@ impl Header<'_> {
                 ["compose_", "encode"].map(|verb| self.names.item(&[&message.name, verb]));
             emit!(
                 code,
-                "case {at}:\n{{\n{} message;\ngap->message = \"{}\";",
+                "case {at}: {{\n{} message;\ngap->message = \"{}\";",
                 self.type_of(message),
                 message.name
             );
@@ -162,8 +164,7 @@ impl Header<'_> {
 
     fn answer(&self, code: &mut Code, recipes: &[Recipe]) {
         let (p, mut body) = (&self.names.prefix, Code::body());
-        let polls: std::collections::BTreeSet<usize> =
-            recipes.iter().filter_map(|recipe| recipe.poll).collect();
+        let polls: BTreeSet<usize> = recipes.iter().filter_map(|recipe| recipe.poll).collect();
         for &poll in &polls {
             emit!(body, "if (message->kind == {}) {{", self.kind_of(&self.protocol.messages[poll]));
             for (at, _) in recipes.iter().enumerate().filter(|(_, recipe)| recipe.poll == Some(poll)) {

@@ -17,6 +17,7 @@
 //! Add the commit to `RELEASES` in `specs.rs` as well. Pinning fails if a fact has been lost. To correct a wrong
 //! result, such as a signal's scale, name the fact in `snapshots/corrected.txt`.
 
+mod c_names;
 mod command_line;
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,9 +1,15 @@
 /* The facts that arrive together: those of one message that have the same condition. */
 typedef struct {
-    uint32_t period_ms;  /* Or 0 if the message has none. */
-    uint32_t timeout_ms; /* How long the facts last if the guide says, or else 0. */
+    uint32_t lifetime_ms;
     bool only_on_change; /* Whether the message is sent only when it changes, so that its age says nothing. */
 } cellwire_group_;
+
+/*
+ * How long a value lasts, unless the guide gives a timeout. Three and a half periods let two messages in a row be
+ * lost. At least 2 s are allowed, so that a short pause on a fast bus does not stop an inverter.
+ */
+#define CELLWIRE_LIFETIME_(period_ms) (UINT32_C(7) * (period_ms) / 2 < 2000 ? 2000 : UINT32_C(7) * (period_ms) / 2)
+#define CELLWIRE_LIFETIME_WITHOUT_PERIOD_ 20000
 
 /* A signal that gives a measurement or a limit. */
 typedef struct {
@@ -27,12 +33,16 @@ typedef struct {
     uint16_t group_count, number_count, state_count;
 } cellwire_facts_;
 
-/* A group that was heard so long ago that the clock may have come round again is expired. */
-enum { CELLWIRE_UNHEARD_, CELLWIRE_EXPIRED_, CELLWIRE_STALE_, CELLWIRE_FRESH_ };
+/*
+ * A group is expired once the clock could come round to its time again. One that is sent only on a change is
+ * forgotten in a silence, during which a change may have been missed.
+ */
+enum { CELLWIRE_UNHEARD_, CELLWIRE_FORGOTTEN_, CELLWIRE_EXPIRED_, CELLWIRE_TIMED_ };
 
 typedef struct {
     uint32_t at_ms;
     uint8_t age;
+    bool is_fresh;
 } cellwire_heard_;
 
 /* What a signal last said of a number. */
@@ -49,76 +59,57 @@ typedef struct {
     cellwire_heard_ *heard;
     cellwire_said_ *numbers;
     uint8_t *states;
-    uint32_t now_ms;
     bool is_alive; /* Whether any message has been heard lately. */
     bool was_heard;
 } cellwire_memory_;
 
-/*
- * Three and a half periods let two messages in a row be lost. At least 2 s are allowed, so that a short pause
- * on a fast bus does not stop an inverter. A value without a period lasts 20 s.
- */
-static inline uint32_t cellwire_lifetime_ms_(const cellwire_group_ *group)
-{
-    uint32_t lifetime = group->period_ms * 7 / 2;
-    if (group->timeout_ms != 0) return group->timeout_ms;
-    return group->period_ms == 0 ? 20000 : lifetime < 2000 ? 2000 : lifetime;
-}
-
 /* Works out the age of each group. A clock that jumps back makes a value as stale as one that jumps ahead. */
-static inline void cellwire_age_(cellwire_memory_ *memory)
+static inline void cellwire_age_(cellwire_memory_ *memory, uint32_t now_ms)
 {
     const cellwire_group_ *groups = memory->facts->groups;
     size_t at, count = memory->facts->group_count;
     memory->is_alive = memory->was_heard = false;
     for (at = 0; at < count; at++) {
         cellwire_heard_ *heard = &memory->heard[at];
-        uint32_t ahead = memory->now_ms - heard->at_ms, behind = heard->at_ms - memory->now_ms;
-        uint32_t distance = ahead < behind ? ahead : behind;
+        uint32_t ahead = now_ms - heard->at_ms, distance = ahead >> 31 ? UINT32_C(0) - ahead : ahead;
         if (heard->age != CELLWIRE_UNHEARD_) memory->was_heard = true;
-        if (heard->age <= CELLWIRE_EXPIRED_) continue;
-        heard->age = distance >= UINT32_C(0x40000000) ? CELLWIRE_EXPIRED_ : CELLWIRE_STALE_;
-        if (distance <= cellwire_lifetime_ms_(&groups[at])) {
-            heard->age = CELLWIRE_FRESH_;
-            memory->is_alive = true;
-        }
+        if (heard->age == CELLWIRE_TIMED_ && distance >= UINT32_C(0x40000000)) heard->age = CELLWIRE_EXPIRED_;
+        heard->is_fresh = heard->age == CELLWIRE_TIMED_ && distance <= groups[at].lifetime_ms;
+        if (heard->is_fresh) memory->is_alive = true;
     }
-}
-
-static inline bool cellwire_is_fresh_(const cellwire_memory_ *memory, uint8_t group)
-{
-    uint8_t age = memory->heard[group].age;
-    return age == CELLWIRE_FRESH_ ||
-           (age != CELLWIRE_UNHEARD_ && memory->is_alive && memory->facts->groups[group].only_on_change);
+    for (at = 0; at < count; at++) {
+        cellwire_heard_ *heard = &memory->heard[at];
+        if (!groups[at].only_on_change || heard->age < CELLWIRE_EXPIRED_) continue;
+        heard->is_fresh = memory->is_alive;
+        if (!memory->is_alive) heard->age = CELLWIRE_FORGOTTEN_;
+    }
 }
 
 /* Notes that a group has arrived. */
-static inline void cellwire_hear_(cellwire_memory_ *memory, size_t group)
+static inline void cellwire_hear_(cellwire_heard_ *group, uint32_t now_ms)
 {
-    size_t at;
-    /* During a silence, a message that is sent only on a change may have been missed. */
-    for (at = 0; !memory->is_alive && at < memory->facts->group_count; at++) {
-        if (memory->facts->groups[at].only_on_change) memory->heard[at].age = CELLWIRE_UNHEARD_;
-    }
-    memory->is_alive = true;
-    memory->heard[group].at_ms = memory->now_ms;
-    memory->heard[group].age = CELLWIRE_FRESH_;
+    group->at_ms = now_ms;
+    group->age = CELLWIRE_TIMED_;
 }
 
 /* Stores a signal that gives no number. In the state CELLWIRE_VALUE, it is outside the guide's range. */
-static inline void cellwire_store_lack_(cellwire_memory_ *memory, size_t at, cellwire_state_t state)
+static inline void cellwire_store_lack_(cellwire_said_ *number, cellwire_state_t state)
 {
     bool is_absurd = state == CELLWIRE_VALUE || state == CELLWIRE_ERROR || state == CELLWIRE_RESERVED;
-    memory->numbers[at].said = is_absurd ? CELLWIRE_SAID_ABSURD_ : CELLWIRE_SAID_NOTHING_;
+    number->said = is_absurd ? CELLWIRE_SAID_ABSURD_ : CELLWIRE_SAID_NOTHING_;
 }
 
-static inline void cellwire_store_number_(cellwire_memory_ *memory, size_t at, int32_t milli)
+static inline void cellwire_store_number_(cellwire_said_ *number, int measure, int32_t milli)
 {
-    const cellwire_number_fact_ *fact = &memory->facts->numbers[at];
-    /* A cap that is far too large tightens nothing, so it does no harm. */
-    bool is_sound = cellwire_is_plausible_(fact->measure, milli) || (fact->is_cap && milli > 0);
-    memory->numbers[at].milli = milli;
-    memory->numbers[at].said = is_sound ? CELLWIRE_SAID_VALUE_ : CELLWIRE_SAID_ABSURD_;
+    number->milli = milli;
+    number->said = cellwire_is_plausible_(measure, milli) ? CELLWIRE_SAID_VALUE_ : CELLWIRE_SAID_ABSURD_;
+}
+
+/* A cap that is far too large tightens nothing, so it does no harm. */
+static inline void cellwire_store_cap_(cellwire_said_ *number, int measure, int32_t milli)
+{
+    cellwire_store_number_(number, measure, milli);
+    if (milli > 0) number->said = CELLWIRE_SAID_VALUE_;
 }
 
 static inline int cellwire_state_of_(const cellwire_memory_ *memory, size_t at)
@@ -147,14 +138,14 @@ static inline void cellwire_store_flags_(cellwire_memory_ *memory, size_t first,
 
 static inline cellwire_number_t cellwire_measurement_(const cellwire_memory_ *memory, int measure)
 {
+    const cellwire_number_fact_ *fact = memory->facts->numbers, *end = fact + memory->facts->number_count;
+    const cellwire_said_ *number = memory->numbers;
     cellwire_number_t best = cellwire_unknown_();
-    uint8_t rank = 0;
-    size_t at;
-    for (at = 0; at < memory->facts->number_count; at++) {
-        const cellwire_number_fact_ *fact = &memory->facts->numbers[at];
-        if (fact->measure == measure && memory->numbers[at].said == CELLWIRE_SAID_VALUE_ &&
-            (!best.known || fact->rank < rank) && cellwire_is_fresh_(memory, fact->group)) {
-            best = cellwire_milli(memory->numbers[at].milli);
+    int rank = UINT8_MAX + 1;
+    for (; fact < end; fact++, number++) {
+        if (fact->measure == measure && number->said == CELLWIRE_SAID_VALUE_ && fact->rank < rank &&
+            memory->heard[fact->group].is_fresh) {
+            best = cellwire_milli(number->milli);
             rank = fact->rank;
         }
     }
@@ -168,19 +159,19 @@ static inline cellwire_number_t cellwire_measurement_(const cellwire_memory_ *me
 static inline cellwire_reason_t cellwire_strictest_(const cellwire_memory_ *memory, int measure,
                                                     cellwire_number_t *limit)
 {
+    const cellwire_number_fact_ *fact = memory->facts->numbers, *end = fact + memory->facts->number_count;
+    const cellwire_said_ *number = memory->numbers;
     cellwire_reason_t lack = CELLWIRE_REASON_NONE;
-    bool is_floor = measure == CELLWIRE_DISCHARGE_VOLTAGE_LIMIT_, is_given = false;
-    int32_t strictest = is_floor ? 0 : INT32_MAX;
-    size_t at;
+    /* The strictest voltage to discharge to is the highest. */
+    int32_t sign = measure == CELLWIRE_DISCHARGE_VOLTAGE_LIMIT_ ? -1 : 1, lowest = INT32_MAX;
+    bool is_given = false;
     *limit = cellwire_unknown_();
-    for (at = 0; at < memory->facts->number_count; at++) {
-        const cellwire_number_fact_ *fact = &memory->facts->numbers[at];
-        const cellwire_said_ *number = &memory->numbers[at];
+    for (; fact < end; fact++, number++) {
         if (fact->measure != measure) continue;
-        if (number->said == CELLWIRE_SAID_VALUE_ && (number->milli > strictest) == is_floor) strictest = number->milli;
+        if (number->said == CELLWIRE_SAID_VALUE_ && sign * number->milli < lowest) lowest = sign * number->milli;
         if (fact->is_cap) {
             if (number->said == CELLWIRE_SAID_ABSURD_) return CELLWIRE_REASON_ABSURD;
-        } else if (cellwire_is_fresh_(memory, fact->group)) {
+        } else if (memory->heard[fact->group].is_fresh) {
             if (number->said == CELLWIRE_SAID_ABSURD_) return CELLWIRE_REASON_ABSURD;
             if (number->said == CELLWIRE_SAID_NOTHING_) return CELLWIRE_REASON_MISSING;
             is_given = true;
@@ -191,49 +182,54 @@ static inline cellwire_reason_t cellwire_strictest_(const cellwire_memory_ *memo
         }
     }
     if (!is_given) return lack;
-    *limit = cellwire_milli(strictest);
+    *limit = cellwire_milli(sign * lowest);
     return CELLWIRE_REASON_NONE;
 }
 
-/* One more than the index of a fact that says either state, however old, or 0. A named cause is preferred. */
-static inline uint16_t cellwire_reported_(const cellwire_memory_ *memory, int one, int other)
+/* Whether the battery has said that a state holds, however long ago. */
+static inline bool cellwire_is_reported_(const cellwire_memory_ *memory, int state)
 {
-    uint16_t at, general = 0;
+    size_t at;
     for (at = 0; at < memory->facts->state_count; at++) {
-        int state = cellwire_state_of_(memory, at);
-        if (memory->states[at] != CELLWIRE_YES_ || (state != one && state != other)) continue;
-        if (state == memory->facts->states[at].state) return (uint16_t)(at + 1);
-        if (general == 0) general = (uint16_t)(at + 1);
+        if (cellwire_state_of_(memory, at) == state && memory->states[at] == CELLWIRE_YES_) return true;
     }
-    return general;
+    return false;
 }
 
 enum { CELLWIRE_CHARGE_, CELLWIRE_DISCHARGE_ };
 
+/* What the states can say of a direction, each outweighing those before it. A named cause outweighs a general one. */
+enum { CELLWIRE_UNSTATED_, CELLWIRE_UNANSWERED_, CELLWIRE_GIVEN_LONG_AGO_, CELLWIRE_GIVEN_, CELLWIRE_WITHDRAWN_,
+       CELLWIRE_SOME_DISCONNECTION_, CELLWIRE_NAMED_DISCONNECTION_, CELLWIRE_SOME_FAULT_, CELLWIRE_NAMED_FAULT_ };
+
 /* A "no" lasts until the battery withdraws it, and a "yes" only while it is fresh. */
 static inline cellwire_reason_t cellwire_permission_(const cellwire_memory_ *memory, int direction, uint16_t *cause)
 {
-    bool is_stated = false, is_given = false, is_stale = false;
-    uint16_t at;
+    static const uint8_t reasons[] = {CELLWIRE_REASON_NONE, CELLWIRE_REASON_MISSING, CELLWIRE_REASON_STALE,
+        CELLWIRE_REASON_NONE, CELLWIRE_REASON_FORBIDDEN, CELLWIRE_REASON_DISCONNECTED, CELLWIRE_REASON_DISCONNECTED,
+        CELLWIRE_REASON_FAULT, CELLWIRE_REASON_FAULT};
+    const cellwire_state_fact_ *fact = memory->facts->states;
+    int weightiest = CELLWIRE_UNSTATED_;
+    size_t at;
     *cause = 0;
     if (!memory->is_alive) return memory->was_heard ? CELLWIRE_REASON_STALE : CELLWIRE_REASON_MISSING;
-    *cause = cellwire_reported_(memory, CELLWIRE_CHARGING_FAULT_ + direction, CELLWIRE_FAULT_);
-    if (*cause != 0) return CELLWIRE_REASON_FAULT;
-    *cause = cellwire_reported_(memory, CELLWIRE_DISCONNECTED_, CELLWIRE_DISCONNECTED_);
-    if (*cause != 0) return CELLWIRE_REASON_DISCONNECTED;
-    for (at = 0; at < memory->facts->state_count; at++) {
-        if (cellwire_state_of_(memory, at) != CELLWIRE_CHARGING_ALLOWED_ + direction) continue;
-        is_stated = true;
-        if (memory->states[at] == CELLWIRE_NO_) {
-            *cause = (uint16_t)(at + 1);
-            return CELLWIRE_REASON_FORBIDDEN;
+    for (at = 0; at < memory->facts->state_count; at++, fact++) {
+        int state = fact->state & ~CELLWIRE_GENERAL_, said = memory->states[at], weight = CELLWIRE_UNSTATED_;
+        if (state == CELLWIRE_CHARGING_ALLOWED_ + direction) {
+            weight = said == CELLWIRE_NO_ ? CELLWIRE_WITHDRAWN_ : CELLWIRE_UNANSWERED_;
+            if (said == CELLWIRE_YES_) {
+                weight = memory->heard[fact->group].is_fresh ? CELLWIRE_GIVEN_ : CELLWIRE_GIVEN_LONG_AGO_;
+            }
+        } else if (said == CELLWIRE_YES_ && state == CELLWIRE_DISCONNECTED_) {
+            weight = CELLWIRE_SOME_DISCONNECTION_ + (state == fact->state);
+        } else if (said == CELLWIRE_YES_ && (state == CELLWIRE_FAULT_ || state == CELLWIRE_CHARGING_FAULT_ + direction)) {
+            weight = CELLWIRE_SOME_FAULT_ + (state == fact->state);
         }
-        if (memory->states[at] == CELLWIRE_YES_) {
-            *(cellwire_is_fresh_(memory, memory->facts->states[at].group) ? &is_given : &is_stale) = true;
-        }
+        if (weight <= weightiest) continue;
+        weightiest = weight;
+        if (weight >= CELLWIRE_WITHDRAWN_) *cause = (uint16_t)(at + 1);
     }
-    if (is_given || !is_stated) return CELLWIRE_REASON_NONE;
-    return is_stale ? CELLWIRE_REASON_STALE : CELLWIRE_REASON_MISSING;
+    return (cellwire_reason_t)reasons[weightiest];
 }
 
 static inline cellwire_limit_t cellwire_judge_limit_(const cellwire_memory_ *memory, int direction)
@@ -268,7 +264,7 @@ static inline bool cellwire_holds_(const cellwire_memory_ *memory, int state)
     size_t at;
     for (at = 0; at < memory->facts->state_count; at++) {
         if (cellwire_state_of_(memory, at) == state && memory->states[at] == CELLWIRE_YES_ &&
-            cellwire_is_fresh_(memory, memory->facts->states[at].group)) {
+            memory->heard[memory->facts->states[at].group].is_fresh) {
             return true;
         }
     }
@@ -284,6 +280,7 @@ static inline void cellwire_judge_status_(const cellwire_memory_ *memory, cellwi
 {
     uint32_t by_modules = (uint32_t)cellwire_count_(memory, CELLWIRE_CELLS_PER_MODULE_) *
                           (uint32_t)cellwire_count_(memory, CELLWIRE_MODULES_IN_SERIES_);
+    bool has_fault = cellwire_is_reported_(memory, CELLWIRE_FAULT_);
     int chemistry;
     status->charge = cellwire_judge_limit_(memory, CELLWIRE_CHARGE_);
     status->discharge = cellwire_judge_limit_(memory, CELLWIRE_DISCHARGE_);
@@ -305,9 +302,9 @@ static inline void cellwire_judge_status_(const cellwire_memory_ *memory, cellwi
     status->is_full = cellwire_holds_(memory, CELLWIRE_FULL_);
     status->is_empty = cellwire_holds_(memory, CELLWIRE_EMPTY_);
     status->has_warning = cellwire_holds_(memory, CELLWIRE_WARNING_);
-    status->has_charge_fault = cellwire_reported_(memory, CELLWIRE_CHARGING_FAULT_, CELLWIRE_FAULT_) != 0;
-    status->has_discharge_fault = cellwire_reported_(memory, CELLWIRE_DISCHARGING_FAULT_, CELLWIRE_FAULT_) != 0;
-    status->is_disconnected = cellwire_reported_(memory, CELLWIRE_DISCONNECTED_, CELLWIRE_DISCONNECTED_) != 0;
+    status->has_charge_fault = has_fault || cellwire_is_reported_(memory, CELLWIRE_CHARGING_FAULT_);
+    status->has_discharge_fault = has_fault || cellwire_is_reported_(memory, CELLWIRE_DISCHARGING_FAULT_);
+    status->is_disconnected = cellwire_is_reported_(memory, CELLWIRE_DISCONNECTED_);
     status->chemistry_ = 0;
     for (chemistry = CELLWIRE_LEAD_ACID_; chemistry >= CELLWIRE_LFP_; chemistry--) {
         if (cellwire_holds_(memory, chemistry)) status->chemistry_ = (uint8_t)chemistry;
@@ -323,7 +320,7 @@ static inline bool cellwire_is_listed_(const cellwire_memory_ *memory, size_t at
     int state = cellwire_state_of_(memory, at);
     if (memory->states[at] != CELLWIRE_YES_) return false;
     if (lists_faults) return state >= CELLWIRE_CHARGING_FAULT_ && state <= CELLWIRE_FAULT_;
-    return state == CELLWIRE_WARNING_ && cellwire_is_fresh_(memory, memory->facts->states[at].group);
+    return state == CELLWIRE_WARNING_ && memory->heard[memory->facts->states[at].group].is_fresh;
 }
 
 static inline bool cellwire_is_same_text_(const char *one, const char *other)

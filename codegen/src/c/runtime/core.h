@@ -266,16 +266,21 @@ static inline bool cellwire_merge_bits_(uint8_t *byte, uint8_t *fixed, uint8_t m
     return true;
 }
 
-/* A text ends at the first 0x00 or 0xFF, less any spaces. `text` has room for `size` characters and a NUL. */
+/* A text ends at the first 0x00 or 0xFF, less any spaces. */
+static inline size_t cellwire_text_length_(const uint8_t *payload, size_t start, size_t end)
+{
+    size_t at, count = 0;
+    for (at = start; at < end && payload[at] != 0x00 && payload[at] != 0xFF; at++) {
+        if (payload[at] != ' ') count = at + 1 - start;
+    }
+    return count;
+}
+
+/* `text` has room for `size` characters and a NUL. */
 static inline void cellwire_get_text_(char *text, size_t size, const uint8_t *payload, size_t start, size_t length)
 {
-    size_t count = 0;
-    while (count < size && start + count < length && payload[start + count] != 0 && payload[start + count] != 0xFF) {
-        count++;
-    }
-    while (count > 0 && payload[start + count - 1] == ' ') count--;
-    cellwire_clear_(text, size + 1);
-    if (count > 0) cellwire_copy_(text, payload + start, count);
+    size_t at, count = cellwire_text_length_(payload, start, cellwire_shorter_(start + size, length));
+    for (at = 0; at <= size; at++) text[at] = (char)(at < count ? payload[start + at] : 0);
 }
 
 /* Returns the number of characters, or more than `size` if the text cannot be sent. */

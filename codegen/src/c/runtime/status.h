@@ -59,29 +59,16 @@ enum {
  */
 static inline bool cellwire_is_plausible_(int measure, int32_t milli)
 {
-    int32_t lowest = 0, highest;
-    switch (measure) {
-    case CELLWIRE_VOLTAGE_:
-    case CELLWIRE_CHARGE_VOLTAGE_LIMIT_:
-    case CELLWIRE_DISCHARGE_VOLTAGE_LIMIT_: highest = 1500000; break;
-    case CELLWIRE_CURRENT_: lowest = -3200000; highest = 3200000; break;
-    case CELLWIRE_CHARGE_CURRENT_LIMIT_:
-    case CELLWIRE_DISCHARGE_CURRENT_LIMIT_:
-    case CELLWIRE_REGEN_CURRENT_LIMIT_: highest = 3200000; break;
-    case CELLWIRE_TEMPERATURE_:
-    case CELLWIRE_MIN_CELL_TEMPERATURE_:
-    case CELLWIRE_MAX_CELL_TEMPERATURE_: lowest = -60000; highest = 150000; break;
-    case CELLWIRE_CELL_VOLTAGE_:
-    case CELLWIRE_MIN_CELL_VOLTAGE_:
-    case CELLWIRE_MAX_CELL_VOLTAGE_:
-    case CELLWIRE_CELL_VOLTAGE_DIFFERENCE_: highest = 5000; break;
-    case CELLWIRE_SOC_: highest = 100000; break;
-    case CELLWIRE_SOH_: highest = 120000; break;
-    case CELLWIRE_REMAINING_CAPACITY_:
-    case CELLWIRE_FULL_CAPACITY_: highest = 32000000; break;
-    default: lowest = 1000; highest = 65535000; break; /* A count. */
-    }
-    return milli >= lowest && milli <= highest;
+    /* The lowest and the highest value of each measure, in whole units. */
+    static const struct { int16_t lowest; uint16_t highest; } bounds[] = {
+        {0, 1500}, {-3200, 3200}, {-60, 150}, {0, 100}, {0, 120}, /* Voltage, current, temperature, SOC and SOH. */
+        {0, 32000}, {0, 32000},                                   /* Capacities. */
+        {1, 65535}, {1, 65535}, {1, 65535}, {1, 65535},           /* Counts. */
+        {0, 5}, {0, 5}, {0, 5}, {0, 5},                           /* Cell voltages. */
+        {-60, 150}, {-60, 150},                                   /* Cell temperatures. */
+        {0, 1500}, {0, 1500}, {0, 3200}, {0, 3200}, {0, 3200}     /* Limits. */
+    };
+    return milli >= (int32_t)bounds[measure].lowest * 1000 && milli <= (int32_t)bounds[measure].highest * 1000;
 }
 
 /* What can be true of a battery. Where charging and discharging each have a state, that of charging is first. */

@@ -128,3 +128,18 @@ fn the_c_of_earlier_revisions_decodes_their_examples() {
         script.check_examples(&run(&protocol, &header, &script));
     });
 }
+
+#[test]
+#[ignore = "needs a C compiler; .ci/c.sh runs it"]
+fn the_c_of_earlier_revisions_compiles() {
+    let earlier = |id| {
+        let mut protocols = Spec::builtin(id).unwrap().protocols();
+        protocols.pop();
+        protocols
+    };
+    in_parallel(Spec::builtin_ids().flat_map(earlier).collect(), |protocol| {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("protocol.h"), header(&protocol)).unwrap();
+        output("cc -std=c99 -fsyntax-only protocol.h", folder.path(), |compiler| compiler.args(STRICT));
+    });
+}

@@ -197,6 +197,7 @@ pub fn all() -> Vec<(Protocol, Start)> {
         }
     }
     all.push(end!(own_spec!("odd_battery"), cellwire_tests::odd_battery));
+    all.push(end!(own_spec!("awkward_c"), cellwire_tests::awkward_c));
     all.push(codec!(own_spec!("awkward_rust"), cellwire_tests::awkward));
     all.push(codec!(own_spec!("beyond_classic"), cellwire_tests::beyond_classic));
     let mut all: Vec<_> =
