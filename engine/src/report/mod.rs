@@ -12,7 +12,7 @@ use cellwire_capture::{Batch, Id, Record, Time};
 pub use self::contents::Report;
 use self::record::Recorder;
 use self::ruler::Ruler;
-use crate::analyzer::{Analyzer, Job};
+use crate::analyzer::{Analyzer, Job, OnNotice};
 use crate::codec::{Outcome, Payload};
 use crate::detect::Detection;
 use crate::diagnose::Diagnoser;
@@ -36,13 +36,26 @@ impl Analyzer<Reporter> {
         criteria: Criteria,
         on_notice: impl FnMut(Notice) + Send + 'static,
     ) -> Result<Self, Error> {
-        let traffic = Traffic::new(setup, Purpose::Report)?;
+        Ok(Self::reporting(Traffic::new(setup, Purpose::Report)?, criteria, Box::new(on_notice)))
+    }
+
+    /// The same in about the time of [`Analyzer::diagnose`], because it does not describe the devices.
+    #[doc(hidden)]
+    pub fn report_without_devices(
+        setup: Setup,
+        criteria: Criteria,
+        on_notice: impl FnMut(Notice) + Send + 'static,
+    ) -> Result<Self, Error> {
+        Ok(Self::reporting(Traffic::new(setup, Purpose::Validate)?, criteria, Box::new(on_notice)))
+    }
+
+    fn reporting(traffic: Traffic, criteria: Criteria, on_notice: OnNotice) -> Self {
         let job = Reporter {
             diagnoser: Diagnoser::new(&traffic, criteria),
             ruler: Ruler::default(),
             recorder: Recorder::new(&traffic.protocols.codecs),
         };
-        Ok(Self::new(traffic, job, Box::new(on_notice)))
+        Self::new(traffic, job, on_notice)
     }
 
     /// Ends the input, and gives the report.

@@ -135,6 +135,9 @@ impl Traffic {
 
     /// The list is empty unless the purpose was to describe the devices.
     pub fn devices(&self) -> Vec<Device> {
+        if !matches!(self.purpose, Purpose::Report | Purpose::Detect) {
+            return Vec::new();
+        }
         let revisions = |index| self.protocols.revisions(index);
         assign::devices(&self.survey, self.assignment(), &self.channels, revisions)
     }

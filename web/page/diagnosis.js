@@ -1,0 +1,108 @@
+// Diagnoses the log that is chosen, and shows the outcome.
+
+import { Activity, sizeOf } from "./activity.js";
+import { linkComparisons } from "./compare.js";
+import { button, byId, engineHtml, make, reveal } from "./dom.js";
+import { linkLines, showFrames, stopFrames } from "./frames.js";
+import { addDefinitions, definitions } from "./library.js";
+import { logFiles, setLogAside } from "./logs.js";
+import { remark, remarksOf } from "./remarks.js";
+import { linkOptions, set, settings, showDetected } from "./settings.js";
+import { offerToShare, stopSharing } from "./sharing.js";
+
+/** Listing the devices takes several times as long as the rest, so a longer log has it done on request. */
+const LONGEST_WITH_DEVICES = 2_000_000;
+
+const activity = new Activity(byId("log-status"), "Reading the log");
+
+/** A new log's outcome is scrolled into view. @param {boolean} isNew */
+export async function diagnose(isNew, wantsDevices = false) {
+  const inputs = { log: { files: logFiles(), settings: settings() }, definitions: definitions() };
+  const isEmpty = inputs.log.files.length === 0;
+  const hadFocus = byId("outcome").contains(document.activeElement);
+  clear();
+  byId("log-view").classList.toggle("has-log", !isEmpty);
+  if (isEmpty) return activity.stop();
+
+  const hasDevices = wantsDevices || sizeOf(inputs.log) <= LONGEST_WITH_DEVICES;
+  const again = () => diagnose(true, wantsDevices);
+  const reply = await activity.run("diagnose", { lists_devices: hasDevices }, inputs, again);
+  if (!reply) return;
+  if (reply.failure) {
+    const [error, ...others] = remarksOf(reply);
+    error.append(make("div", "controls", ...remedies(reply.failure, inputs.log.files)));
+    byId("log-remarks").replaceChildren(error, ...others);
+  } else {
+    show(reply.result, reply.remarks, inputs.log);
+    if (!hasDevices) byId("report").querySelector("header")?.append(offerOfDevices());
+    offerToShare(reply.result, inputs, hasDevices);
+    showFrames(inputs, reply.remarks);
+  }
+  if (isNew || hadFocus) bringIntoView();
+}
+
+/** The outcome of an earlier log must not be taken for this one's. */
+function clear() {
+  stopFrames();
+  stopSharing();
+  showDetected([]);
+  byId("result").hidden = true;
+  byId("log-remarks").replaceChildren();
+  byId("announcement").textContent = "";
+}
+
+/** @param {Diagnosis} diagnosis @param {Remark[]} remarks @param {Log} log */
+function show(diagnosis, remarks, log) {
+  const report = engineHtml(diagnosis.report);
+  for (const own of report.querySelectorAll("h1, footer")) own.remove();
+  for (const prose of report.querySelectorAll(".findings, .aside, .notice")) {
+    linkOptions(prose);
+    linkComparisons(prose);
+  }
+  for (const place of report.querySelectorAll(".findings small")) linkLines(place, log.files);
+  byId("announcement").textContent = report.querySelector(".answer")?.textContent ?? "";
+  byId("answer").replaceChildren(...report.querySelectorAll("header > :is(.answer, .verdict, .notice)"));
+
+  // A warning may say that a number is wrong, so it comes before the answer.
+  const warnings = remarks.filter(({ severity }) => severity !== "note");
+  const notes = remarks.filter(({ severity, is_detection }) => severity === "note" && !is_detection);
+  byId("log-remarks").replaceChildren(...warnings.map(remark));
+  report.querySelector("header")?.append(...notes.map(remark));
+  byId("report").replaceChildren(...report.childNodes);
+
+  const rivals = log.settings.protocol ? [] : diagnosis.also_fits;
+  const choices = rivals.map((name) => button("chip", name, () => set("protocol", name)));
+  byId("rivals").replaceChildren(...(choices.length ? ["Wrong protocol? Read it as", ...choices] : []));
+  showDetected(diagnosis.protocols);
+  byId("result").hidden = false;
+}
+
+function offerOfDevices() {
+  const list = button("link", "List the devices", () => diagnose(true, true));
+  return make(
+    "p",
+    "notice",
+    list,
+    " to see their makers, firmware and serial numbers. That reads this long log again.",
+  );
+}
+
+/** @param {Failure} failure @param {File[]} files */
+function remedies({ readings = [], definition }, files) {
+  const choices = readings.map(([pattern, result]) => button("", `It is ${result}`, () => set("line_format", pattern)));
+  if (!definition || files.length > 1) return choices;
+  const use = () => {
+    addDefinitions([new File(files, `${files[0].name}.${definition}`)]);
+    setLogAside();
+  };
+  return [button("primary", "Use it as the protocol", use)];
+}
+
+/** On a wide screen the answer is often in view already, and the page should then stay still. */
+function bringIntoView() {
+  const outcome = byId("outcome");
+  const end = (byId("result").hidden ? outcome : byId("answer")).getBoundingClientRect().bottom;
+  const isSeen = outcome.getBoundingClientRect().top >= 0 && end <= (visualViewport?.height ?? innerHeight);
+  if (!isSeen) reveal(outcome);
+  else if (document.activeElement === document.body) outcome.focus({ preventScroll: true });
+}
