@@ -1,15 +1,16 @@
-//! Lists the ids of each built-in protocol, so that a typed frame need not wait for every spec to compile.
+//! Compiles each built-in spec and lists its ids, so that no start has to.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use cellwire_spec::Spec;
+use cellwire_spec::{Spec, pack};
 use cellwire_spec::model::Address;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo:rerun-if-changed=build.rs");
+    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
     let mut rows = String::new();
     for name in Spec::builtin_ids() {
         let protocol = cellwire_spec::load(name)?;
@@ -23,13 +24,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 fixed => ids.extend([fixed.id(Default::default())]),
             }
         }
-        writeln!(
-            rows,
-            "Builtin {{ name: {name:?}, ids: &{:?}, pgns: &{:?} }},",
-            Vec::from_iter(ids),
-            Vec::from_iter(pgns)
-        )?;
+        fs::write(folder.join(name), pack::pack(&protocol))?;
+        let (ids, pgns) = (Vec::from_iter(ids), Vec::from_iter(pgns));
+        let packed = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{name}\"))");
+        writeln!(rows, "Builtin {{ name: {name:?}, ids: &{ids:?}, pgns: &{pgns:?}, packed: {packed} }},")?;
     }
-    let folder = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
     Ok(fs::write(folder.join("builtins.rs"), format!("&[{rows}]"))?)
 }

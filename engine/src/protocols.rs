@@ -4,21 +4,27 @@ use std::sync::{Arc, OnceLock};
 
 use cellwire_capture::Id;
 use cellwire_spec::model::{Address, Message, Protocol};
-use cellwire_spec::{Spec, names};
+use cellwire_spec::{Spec, names, pack};
 
 use crate::codec::{Codec, Transfers};
 use crate::error::{Error, ErrorKind, Result};
 
-const BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
+static BUILTINS: &[Builtin] = include!(concat!(env!("OUT_DIR"), "/builtins.rs"));
 
-/// The ids of a built-in protocol, which are known without compiling its spec.
+/// The newest revision of a built-in protocol, as the build has compiled it.
 struct Builtin {
     name: &'static str,
     ids: &'static [u32],
     pgns: &'static [u32],
+    packed: &'static [u8],
 }
 
 impl Builtin {
+    fn load(&self) -> (Protocol, History) {
+        let protocol = pack::unpack(self.packed).expect("the build script has packed a protocol");
+        (protocol, History::Builtin(self.name))
+    }
+
     fn may_have(&self, id: Id) -> bool {
         // The transport protocol may carry any PGN.
         self.ids.contains(&id.value())
@@ -64,6 +70,15 @@ impl Setup {
         Ok(self)
     }
 
+    /// The same as [`Setup::spec`] for the newest revision of a built-in protocol. It starts sooner.
+    pub fn builtin(mut self, id: &str) -> Result<Self> {
+        let Some(builtin) = BUILTINS.iter().find(|builtin| builtin.name == id) else {
+            return self.spec(Spec::builtin(id)?, None);
+        };
+        self.named.push(builtin.load());
+        Ok(self)
+    }
+
     /// The same as [`Setup::spec`] for a lone protocol. Findings then cannot point to other revisions.
     pub fn protocol(mut self, protocol: Protocol) -> Self {
         self.named.push((protocol, History::None));
@@ -81,7 +96,7 @@ impl Setup {
     }
 
     /// Promises that the frames have no other ids than these. The analyzer then starts sooner, because
-    /// it compiles only the built-in specs that have one of them.
+    /// it loads only the built-in protocols that have one of them.
     pub fn only_ids(self, ids: impl IntoIterator<Item = Id>) -> Self {
         Self { only_ids: Some(ids.into_iter().collect()), ..self }
     }
@@ -104,7 +119,7 @@ impl Protocols {
             let ids = only_ids.filter(|_| nodes.is_empty() && sources.is_empty());
             for builtin in BUILTINS {
                 if ids.as_ref().is_none_or(|ids| ids.iter().any(|id| builtin.may_have(*id))) {
-                    named.push((Spec::builtin(builtin.name)?.newest(), History::Builtin(builtin.name)));
+                    named.push(builtin.load());
                 }
             }
         }

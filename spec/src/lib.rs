@@ -16,6 +16,9 @@ mod frame;
 pub mod model;
 #[doc(hidden)]
 pub mod names;
+#[cfg(feature = "__pack")]
+#[doc(hidden)]
+pub mod pack;
 mod resolve;
 mod source;
 mod spec;

@@ -47,8 +47,12 @@ impl TrafficArgs {
         }
         let mut setup = Setup::new().sources(each_once(&self.source)).nodes(each_once(&self.node));
         for reference in &self.protocol {
-            let Named { spec, revision } = Named::load(reference)?;
-            setup = setup.spec(spec, revision)?;
+            setup = if Spec::builtin_ids().any(|id| id == reference) {
+                setup.builtin(reference)?
+            } else {
+                let Named { spec, revision } = Named::load(reference)?;
+                setup.spec(spec, revision)?
+            };
         }
         Ok(match self.input.typed_ids() {
             Some(ids) => setup.only_ids(ids),
