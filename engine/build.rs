@@ -5,8 +5,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::{env, fs};
 
-use cellwire_spec::{Spec, pack};
 use cellwire_spec::model::Address;
+use cellwire_spec::{Spec, pack};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo:rerun-if-changed=build.rs");

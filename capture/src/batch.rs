@@ -188,6 +188,16 @@ impl Batch {
         self.records.push(StoredRecord { line: self.pushed, time, channel: 0, event });
     }
 
+    /// Makes it a copy of another batch, in the memory that it has.
+    #[doc(hidden)]
+    pub fn copy_from(&mut self, other: &Self) {
+        let Self { origin, channels, records, bytes, causes, pushed } = other;
+        (self.origin, self.channels, self.pushed) = (origin.clone(), channels.clone(), *pushed);
+        self.records.clone_from(records);
+        self.bytes.clone_from(bytes);
+        self.causes.clone_from(causes);
+    }
+
     /// Removes the records, and keeps their memory for the next ones.
     pub fn clear(&mut self) {
         self.records.clear();

@@ -43,7 +43,7 @@ pub(crate) fn read(bytes: &[u8], format: Option<Format>, step: usize) -> (Vec<Se
     read_with(format.into_iter().fold(Reader::new(), Reader::format), bytes, step)
 }
 
-/// With the largest `step`, the bytes come as from a file.
+/// With the largest `step`, the bytes come as from a file, and other threads help.
 fn read_with(mut reader: Reader, bytes: &[u8], step: usize) -> (Vec<Seen>, Option<String>) {
     let mut seen = Vec::new();
     let keep = |batch: &mut Batch| {
@@ -51,7 +51,7 @@ fn read_with(mut reader: Reader, bytes: &[u8], step: usize) -> (Vec<Seen>, Optio
         ControlFlow::Continue(())
     };
     let outcome = match step {
-        usize::MAX => reader.read_seekable("test", Cursor::new(bytes), keep),
+        usize::MAX => reader.threads(2).read_seekable("test", Cursor::new(bytes), keep),
         _ => reader.read("test", Trickle { bytes, step }, keep),
     };
     (seen, outcome.err().map(|error| error.to_string()))

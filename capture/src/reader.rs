@@ -24,6 +24,7 @@ pub struct Reader {
     channels: Channels,
     listener: Option<Listener>,
     inputs: usize,
+    threads: usize,
 }
 
 type OnNotice = Box<dyn FnMut(&str, Notice) + Send>;
@@ -73,6 +74,14 @@ impl Reader {
         self
     }
 
+    /// Lets [`read_seekable`](Self::read_seekable) unpack a BLF file on this many threads. The records are the
+    /// same. By default, a reader starts no thread.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
     /// Reads only the channel with this name, such as `can0` or `1`. Letter case is ignored.
     #[must_use]
     pub fn channel(mut self, name: &str) -> Self {
@@ -105,7 +114,7 @@ impl Reader {
         mut input: impl Read,
         mut on_batch: impl FnMut(&mut Batch) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        self.run(name, false, &mut on_batch, &mut |options, sink| read_stream(&mut input, options, sink))
+        self.run(name, false, &mut on_batch, &mut |options, sink| read_stream(&mut input, options, 1, sink))
     }
 
     /// Does the same as [`read`](Self::read) for an input that can seek, such as a file.
@@ -118,6 +127,7 @@ impl Reader {
         mut input: impl Read + Seek,
         mut on_batch: impl FnMut(&mut Batch) -> ControlFlow<()>,
     ) -> Result<(), Error> {
+        let threads = self.threads;
         self.run(name, false, &mut on_batch, &mut |options, sink| {
             let (start, mut head) = (input.stream_position()?, Vec::new());
             input.by_ref().take(binary::MAGIC_LEN as u64).read_to_end(&mut head)?;
@@ -127,7 +137,7 @@ impl Reader {
                 }
                 _ => {
                     input.seek(SeekFrom::Start(start))?;
-                    read_stream(&mut input, options, sink)
+                    read_stream(&mut input, options, threads, sink)
                 }
             }
         })
@@ -171,7 +181,7 @@ impl Reader {
     }
 }
 
-fn read_stream(input: &mut dyn Read, options: &Options, sink: &mut Sink) -> Result<()> {
+fn read_stream(input: &mut dyn Read, options: &Options, threads: usize, sink: &mut Sink) -> Result<()> {
     let mut source = Source::open(input, sink)?;
     if binary::may_have_long_magic(source.available()) {
         source.fill_to(binary::MAGIC_LEN, sink)?;
@@ -182,7 +192,7 @@ fn read_stream(input: &mut dyn Read, options: &Options, sink: &mut Sink) -> Resu
     }
     match (options.format, binary::format_of(head)) {
         (Some(forced), Some(found)) if forced != found => Err(Error::not_in_format(forced, "")),
-        (_, Some(Format::Blf)) => binary::read_blf(&mut source, sink),
+        (_, Some(Format::Blf)) => binary::read_blf(&mut source, threads, sink),
         (_, Some(Format::Pcap)) => binary::read_pcap(&mut source, sink),
         (_, Some(Format::Mf4)) => binary::read_mf4(Storage::Stream(&mut source), sink),
         // An EBL file may start in the middle of a message.

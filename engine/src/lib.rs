@@ -62,5 +62,10 @@ pub use examples::{ExampleFailure, check_examples};
 pub use notice::{Notice, NoticeKind, Place, Severity};
 pub use protocols::Setup;
 #[doc(hidden)]
-pub use protocols::{find_message, with_nodes};
+pub use protocols::{builtin_protocol, find_message, with_nodes};
 pub use traffic::Counts;
+#[doc(hidden)]
+pub use {
+    analyzer::{FirstHalf, SecondHalf},
+    traffic::Relay,
+};

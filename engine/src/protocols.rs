@@ -1,6 +1,6 @@
 //! The protocols that a job works with.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use cellwire_capture::Id;
 use cellwire_spec::model::{Address, Message, Protocol};
@@ -114,14 +114,11 @@ pub(crate) struct Protocols {
 impl Protocols {
     pub fn load(setup: Setup) -> Result<Self> {
         let Setup { mut named, sources, nodes, only_ids } = setup;
-        if named.is_empty() {
-            // The checks of sources and nodes below need every protocol.
-            let ids = only_ids.filter(|_| nodes.is_empty() && sources.is_empty());
-            for builtin in BUILTINS {
-                if ids.as_ref().is_none_or(|ids| ids.iter().any(|id| builtin.may_have(*id))) {
-                    named.push(builtin.load());
-                }
-            }
+        // The checks of sources and nodes below need every protocol.
+        if named.is_empty() && nodes.is_empty() && sources.is_empty() {
+            return Ok(Self::builtin_for(only_ids.as_deref()));
+        } else if named.is_empty() {
+            named = BUILTINS.iter().map(Builtin::load).collect();
         }
         let (protocols, histories): (Vec<_>, Vec<_>) = named.into_iter().unzip();
         let mut messages = protocols.iter().flat_map(|protocol| &protocol.messages);
@@ -133,6 +130,20 @@ impl Protocols {
             codecs: with_nodes(protocols, &nodes)?.into_iter().map(Codec::new).collect(),
             histories: histories.into_iter().map(|history| (history, OnceLock::new())).collect(),
         })
+    }
+
+    /// The built-in protocols that may have one of these ids, or all of them.
+    fn builtin_for(ids: Option<&[Id]>) -> Self {
+        /// The next job often needs the same, and a process that ends need not take them apart.
+        static LAST: Mutex<Option<Arc<[Codec]>>> = Mutex::new(None);
+
+        let is_wanted = |builtin: &&Builtin| ids.is_none_or(|ids| ids.iter().any(|id| builtin.may_have(*id)));
+        let wanted = BUILTINS.iter().filter(is_wanted);
+        let mut last = LAST.lock().unwrap_or_else(PoisonError::into_inner);
+        last.take_if(|codecs| !codecs.iter().map(|it| &it.protocol.id).eq(wanted.clone().map(|it| it.name)));
+        let codecs = last.get_or_insert_with(|| wanted.clone().map(|it| Codec::new(it.load().0)).collect());
+        let histories = wanted.map(|builtin| (History::Builtin(builtin.name), OnceLock::new()));
+        Self { codecs: codecs.clone(), histories: histories.collect() }
     }
 
     /// Every revision of a protocol, oldest first, or none if it has no history.
@@ -148,6 +159,11 @@ impl Protocols {
             all.map(Codec::new).collect()
         })
     }
+}
+
+/// The newest revision of a built-in protocol. It is the same as the spec gives, but comes sooner.
+pub fn builtin_protocol(id: &str) -> Option<Protocol> {
+    BUILTINS.iter().find(|builtin| builtin.name == id).map(|builtin| builtin.load().0)
 }
 
 fn builtin_revisions(id: &str) -> Vec<Protocol> {

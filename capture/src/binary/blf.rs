@@ -4,7 +4,8 @@ use flate2::{Decompress, FlushDecompress, Status};
 
 use super::blf_object::{self, HEADER_BYTES, Header};
 use super::bytes::{bytes_at, u16_at, u32_at};
-use super::damage::{Damage, Stop, check_size, finish, require};
+use super::damage::{Damage, MAX_BLOCK_BYTES, Stop, check_size, finish, require};
+use super::inflaters::Inflaters;
 use crate::error::Result;
 use crate::sink::Sink;
 use crate::source::Source;
@@ -22,8 +23,16 @@ const MAX_PADDING: usize = 4;
 
 const NO_OBJECT: Damage = Damage::Found("an object does not start where it should");
 
-pub(crate) fn read(source: &mut Source, sink: &mut Sink) -> Result<()> {
-    let mut blf = Blf { start: 0, count: 0, contents: Vec::new(), inflater: Decompress::new(true) };
+/// With more than one thread it reads ahead, so the input must not be live.
+pub(crate) fn read(source: &mut Source, threads: usize, sink: &mut Sink) -> Result<()> {
+    let mut blf = Blf {
+        start: 0,
+        count: 0,
+        contents: Vec::new(),
+        inflater: Decompress::new(true),
+        helpers: Inflaters::start(if threads > 1 { threads } else { 0 }),
+        scouted: 0,
+    };
     let outcome = blf.read(source, sink);
     finish(outcome, blf.count, source, sink)
 }
@@ -34,6 +43,9 @@ struct Blf {
     /// What the containers so far hold beyond their last whole object.
     contents: Vec<u8>,
     inflater: Decompress,
+    helpers: Inflaters,
+    /// The offset up to which containers have been offered to the helpers.
+    scouted: u64,
 }
 
 impl Blf {
@@ -50,6 +62,7 @@ impl Blf {
         source.consume(header_size);
 
         loop {
+            self.scout(source, sink)?;
             source.fill_to(MAX_PADDING + HEADER_BYTES, sink)?;
             let Some((padding, header)) = next_object(source.available()).map_err(at(source.offset()))?
             else {
@@ -68,6 +81,37 @@ impl Blf {
         } else {
             Err(Stop::Damage(end, Damage::CutOff))
         }
+    }
+
+    /// Gives the next few containers to the helpers. Anything odd is left for the reader to find in its turn.
+    fn scout(&mut self, source: &mut Source, sink: &mut Sink) -> Result<()> {
+        let mut has = |source: &mut Source, count| match source.fill_to(count, sink) {
+            Err(error) if !error.is_stop() => Ok(false),
+            filled => filled,
+        };
+        while self.helpers.has_room() {
+            let at = self.scouted.saturating_sub(source.offset()) as usize;
+            if at > MAX_BLOCK_BYTES || !has(source, at + MAX_PADDING + HEADER_BYTES)? {
+                break;
+            }
+            let Ok(Some((padding, header))) = next_object(&source.available()[at..]) else { break };
+            let (start, is_usual) =
+                (at + padding, header.kind == CONTAINER && header.size <= MAX_BLOCK_BYTES);
+            if !is_usual || !has(source, start + header.size)? {
+                break;
+            }
+            let (offset, container) =
+                (source.offset() + start as u64, &source.available()[start..][..header.size]);
+            let size = u32_at(container, 24).unwrap_or(0) as usize;
+            match container.get(CONTAINER_HEADER_BYTES..) {
+                Some(packed) if u16_at(container, 16) == Some(ZLIB) && size <= MAX_BLOCK_BYTES => {
+                    self.helpers.add(offset, packed, size);
+                }
+                _ => break,
+            }
+            self.scouted = offset + header.size as u64;
+        }
+        Ok(())
     }
 
     fn read_outer_object(
@@ -94,6 +138,10 @@ impl Blf {
 
     /// Nothing is taken from a container that fails its checksum, since any of it may be wrong.
     fn unpack(&mut self, container: &[u8], is_whole: bool, offset: u64) -> Result<(), Stop> {
+        if let Some(plain) = self.helpers.take(offset) {
+            self.contents.extend_from_slice(plain);
+            return Ok(());
+        }
         let damage =
             |cause| Stop::Damage(offset, if is_whole { Damage::Found(cause) } else { Damage::CutOff });
         let packed = container.get(CONTAINER_HEADER_BYTES..).ok_or(damage("the container is too short"))?;

@@ -5,6 +5,7 @@ mod blf_object;
 mod bytes;
 mod damage;
 mod ebl;
+mod inflaters;
 mod mf4;
 mod pcap;
 mod socketcan;

@@ -9,7 +9,7 @@ use cellwire_capture::LogWriter;
 use cellwire_engine::encode::{self, JsonEncoder, Options};
 
 use crate::input::each_line;
-use crate::options::{self, Named};
+use crate::options;
 use crate::output::{self, Output};
 use crate::terminal;
 
@@ -91,7 +91,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
 
 fn from_arguments(args: &Args) -> Result<()> {
     let [reference] = &args.protocol[..] else { bail!("a message is of one protocol: give -p once") };
-    let (protocol, name) = (Named::load(reference)?.protocol()?, args.message.as_deref().unwrap_or_default());
+    let (protocol, name) = (options::protocol(reference)?, args.message.as_deref().unwrap_or_default());
     let values: Vec<&str> = args.values.iter().map(String::as_str).collect();
     let encoded = encode::message(&protocol, name, &values, args.options())?;
     encoded.notices.into_iter().for_each(terminal::notice);

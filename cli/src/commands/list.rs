@@ -3,9 +3,10 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
+use cellwire_spec::Spec;
 use cellwire_spec::model::Protocol;
-use cellwire_spec::{Spec, load};
 
+use crate::options;
 use crate::terminal;
 use crate::text::table;
 
@@ -25,7 +26,7 @@ pub(super) fn run(_: Args) -> Result<ExitCode> {
             revisions.join(" "),
         ]
     };
-    let rows = Spec::builtin_ids().map(|id| load(id).map(row)).collect::<Result<Vec<_>, _>>()?;
+    let rows = Spec::builtin_ids().map(|id| options::protocol(id).map(row)).collect::<Result<Vec<_>, _>>()?;
     terminal::print(&table(["Id", "Protocol", "Messages", "Revisions, oldest first"], rows))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -22,7 +22,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
-    let protocol = options::Named::load(&args.protocol)?.protocol()?;
+    let protocol = options::protocol(&args.protocol)?;
     terminal::print(&match &args.message {
         Some(name) => {
             let found = match show::search(&protocol, name) {

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::thread;
 
 use anyhow::{Context, Result, bail};
 use cellwire_capture::{Format, Id, LineFormat, Reader, Timestamps, TypedFrames, TypedParser};
@@ -11,6 +12,11 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use super::advice;
 use crate::bus::ListenArgs;
+
+/// In bytes.
+const WORTH_THREADS: u64 = 256 * 1024;
+/// More would only wait for the thread that follows the frames in order.
+const MOST_THREADS: usize = 4;
 
 /// The arguments of every command that reads traffic.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -38,6 +44,10 @@ pub(crate) struct InputArgs {
     /// Read only this channel, named as in the capture: can0, 1
     #[arg(long, value_name = "NAME", conflicts_with = "bus")]
     pub channel: Option<String>,
+
+    /// How many cores to use for a long file. The output is the same [default: all, up to 4]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    pub threads: Option<u8>,
 
     #[command(flatten)]
     pub live: ListenArgs,
@@ -84,10 +94,22 @@ impl Input {
 }
 
 impl InputArgs {
+    /// It is 1 for a live input, whose frames must not wait for others, and for one that is short.
+    pub fn threads(&self) -> usize {
+        let inputs = self.live.link.bus.is_none().then(|| self.resolve().ok()).flatten();
+        let bytes: Option<u64> = inputs.and_then(|inputs| inputs.iter().map(Input::size).sum());
+        match (bytes, self.threads) {
+            (None | Some(..WORTH_THREADS), _) => 1,
+            (_, Some(threads)) => threads.into(),
+            _ => thread::available_parallelism().map_or(1, |cores| cores.get().min(MOST_THREADS)),
+        }
+    }
+
     pub(super) fn reader(&self) -> Reader {
         let reader =
             self.input_format.into_iter().fold(Reader::new().on_notice(advice::tell), Reader::format);
         let reader = self.line_format.iter().cloned().fold(reader, Reader::line_format);
+        let reader = reader.threads(self.threads());
         let reader = self.timestamps.into_iter().fold(reader, Reader::timestamps);
         self.channel.as_deref().into_iter().fold(reader, Reader::channel)
     }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod arguments;
+mod halves;
 mod lines;
 mod read;
 mod stream;

@@ -14,6 +14,7 @@ use cellwire_engine::{Analyzer, Job};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::arguments::{Input, InputArgs};
+use super::halves;
 use super::read::read_inputs;
 use crate::bus::Listener;
 use crate::interrupt;
@@ -35,6 +36,7 @@ pub(crate) struct Capture {
     /// It is `None` if an input is live: a pipe or a device.
     total_bytes: Option<u64>,
     bytes_read: Arc<AtomicU64>,
+    has_threads: bool,
     progress_from: Option<Instant>,
     progress: Option<ProgressBar>,
 }
@@ -57,8 +59,18 @@ impl Capture {
         let (full, batches) = mpsc::sync_channel(BATCHES_AHEAD);
         let (spares, empty) = mpsc::sync_channel(BATCHES_AHEAD + 2);
         let (reader, bus, total_bytes, bytes_read, progress_from, progress) = Default::default();
-        let mut capture =
-            Self { batches, spares, reader, bus, total_bytes, bytes_read, progress_from, progress };
+        let has_threads = args.threads() > 1;
+        let mut capture = Self {
+            batches,
+            spares,
+            reader,
+            bus,
+            total_bytes,
+            bytes_read,
+            has_threads,
+            progress_from,
+            progress,
+        };
         if let Some(name) = &args.live.link.bus {
             capture.bus = Some(Listener::start(name, &args.live, &bitrates()?, full)?);
             return Ok(capture);
@@ -105,6 +117,9 @@ impl Capture {
         analyzer: &mut Analyzer<impl Job>,
         patience: Option<Duration>,
     ) -> Result<()> {
+        if self.has_threads {
+            return halves::feed(analyzer, |push| self.each_batch(push));
+        }
         let (mut patience, mut deadline) = (patience.filter(|_| self.is_live()), None::<Instant>);
         loop {
             let wait = deadline.map_or(Duration::MAX, |end| end.saturating_duration_since(Instant::now()));
@@ -136,6 +151,16 @@ impl Capture {
                 return Ok(());
             }
         }
+    }
+
+    fn each_batch(&mut self, push: halves::Push) -> Result<()> {
+        while let Some(batch) = self.next_batch()? {
+            if push(&batch).is_break() {
+                break;
+            }
+            self.recycle(batch);
+        }
+        Ok(())
     }
 
     /// Waits for the next batch, which is never empty. An error comes after all that was read before it.

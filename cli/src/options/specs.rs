@@ -30,9 +30,14 @@ impl<'a> Named<'a> {
     }
 }
 
+/// Takes what [`Named::load`] does.
+pub(crate) fn protocol(reference: &str) -> Result<Protocol> {
+    cellwire_engine::builtin_protocol(reference).map_or_else(|| Named::load(reference)?.protocol(), Ok)
+}
+
 /// Loads each reference, with the user's node ids if there are any.
 pub(crate) fn protocols(references: &[String], nodes: &[RangeInclusive<u8>]) -> Result<Vec<Protocol>> {
-    let protocols = references.iter().map(|reference| Named::load(reference)?.protocol());
+    let protocols = references.iter().map(|reference| protocol(reference));
     Ok(cellwire_engine::with_nodes(protocols.collect::<Result<_>>()?, &each_once(nodes))?)
 }
 
@@ -46,6 +51,7 @@ pub(crate) fn protect_specs(output: Option<&Path>, references: &[String]) -> Res
     for reference in references.iter().filter(|_| output.is_some()) {
         match split_reference(reference) {
             (path, _) if dbc::is_dbc(path) => output::protect_inputs(output, [path])?,
+            (name, _) if Spec::builtin_ids().any(|id| id == name) => {}
             (name, _) => output::protect_inputs(output, Spec::find(name)?.files())?,
         }
     }

@@ -233,7 +233,7 @@ impl Survey {
             let route = &codec.routes[route];
             let step = match carried {
                 Some(step) => step.on(route),
-                None => self.joiners[index].push((codec, route), Spot::of(record), content, payload),
+                None => self.joiners[index].push((codec, route), || Spot::of(record), content, payload),
             };
             if !step.complete {
                 continue;

@@ -6,7 +6,7 @@ use cellwire_capture::Time;
 use cellwire_spec::model::{Guard, Measure, SentinelKind, State, Stops};
 
 use super::plan::{Number, Plan};
-use crate::codec::{Codec, is_magnitude};
+use crate::codec::{Codec, Getter, Payload, is_magnitude};
 use crate::notice::Place;
 use crate::traffic::Arrival;
 
@@ -102,35 +102,32 @@ impl Memory {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, arrival: &Arrival, index: usize, now: Mark) {
-        let (message, getters) = (&arrival.codec.protocol.messages[index], &arrival.codec.getters[index]);
-        let is_met =
-            |guard: &Guard| getters[guard.signal].raw(arrival.payload).is_some_and(|raw| guard.is_met(raw));
-        let (plan, layout) = (&*self.plan, &self.plan.messages[index]);
+        let (getters, plan) = (&arrival.codec.getters[index][..], &*self.plan);
+        let is_met = |guard: &Guard| meets(guard, getters, arrival.payload);
+        let layout = &plan.messages[index];
         (self.last, self.heard[index]) = (now, Some(now.at));
         if layout.has_guards {
-            self.is_other = message.meanings.not_a_battery.iter().any(is_met);
+            self.is_other = arrival.codec.protocol.messages[index].meanings.not_a_battery.iter().any(is_met);
         }
         for (number, slot) in
             plan.numbers[layout.numbers.clone()].iter().zip(&mut self.numbers[layout.numbers.clone()])
         {
-            let raw = getters[number.fact.signal].raw(arrival.payload);
-            let Some(raw) = raw.filter(|_| number.fact.when.as_ref().is_none_or(is_met)) else { continue };
-            if raw != slot.raw || slot.said == Said::Unheard {
-                // Converting 128 bits takes a call, and nearly every value fits in 64.
-                let value = i64::try_from(raw).map_or_else(|_| raw as f64, |raw| raw as f64) * number.scale
-                    + number.offset;
-                let value = if number.fact.either_sign { value.abs() } else { value };
-                let is_ordinary = number.ordinary.contains(&raw) && number.possible.contains(&value);
-                let said =
-                    if is_ordinary { Said::Value } else { judge_unusual(arrival.codec, number, raw, value) };
-                let was_zero = slot.is_zero();
-                *slot = Slot { said, value, raw, heard: now.at, since: now };
-                self.has_news |= was_zero != slot.is_zero() && number.fact.measure.is_limit();
+            let getter = &getters[number.fact.signal];
+            let Some(bits) = getter.bits(arrival.payload) else { continue };
+            if let Some(raw) = getter.ordinary(bits).filter(|_| number.is_simple)
+                && let value = raw as f64 * number.scale + number.offset
+                && number.possible.contains(&value)
+            {
+                if slot.raw != raw.into() || slot.said != Said::Value {
+                    (slot.said, slot.value, slot.raw, slot.since) = (Said::Value, value, raw.into(), now);
+                }
+                slot.heard = now.at;
+            } else if number.fact.when.as_ref().is_none_or(is_met) {
+                self.has_news |= slot.take(arrival.codec, number, getter.raw_of(bits), &now);
+                self.has_absurdity |= slot.said == Said::Absurd;
             }
-            slot.heard = now.at;
-            self.has_absurdity |= slot.said == Said::Absurd;
         }
         for run in &layout.claims {
             let first = &plan.claims[run.start].fact;
@@ -138,7 +135,7 @@ impl Memory {
             if bits == self.claim_bits[run.start] || !first.when.as_ref().is_none_or(is_met) {
                 continue;
             }
-            let Some(raw) = getters[first.signal].raw(arrival.payload) else { continue };
+            let Some(raw) = bits.map(|bits| getters[first.signal].raw_of(bits)) else { continue };
             self.claim_bits[run.start] = bits;
             for (claim, stance) in plan.claims[run.clone()].iter().zip(&mut self.stances[run.clone()]) {
                 let holds = claim.fact.holds(raw);
@@ -166,13 +163,13 @@ impl Memory {
         Place { input: self.input.clone(), line: mark.line, time: mark.time }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_fresh(&self, number: usize) -> bool {
         self.last.at - self.numbers[number].heard <= self.plan.numbers[number].lifetime
     }
 
     /// The fresh values of a measure, with the preferred first.
-    #[inline]
+    #[inline(always)]
     pub fn readings(&self, measure: Measure) -> impl Iterator<Item = Reading> {
         let sources = self.plan.sources(measure).iter().copied();
         let usable =
@@ -180,12 +177,12 @@ impl Memory {
         usable.map(|number| Reading { number, value: self.numbers[number].value })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn reading(&self, measure: Measure) -> Option<Reading> {
         self.readings(measure).next()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, measure: Measure) -> Option<f64> {
         self.reading(measure).map(|reading| reading.value)
     }
@@ -242,12 +239,40 @@ impl Memory {
     }
 }
 
+#[inline]
+fn meets(guard: &Guard, getters: &[Getter], payload: &Payload) -> bool {
+    getters[guard.signal].raw(payload).is_some_and(|raw| guard.is_met(raw))
+}
+
 impl Slot {
+    /// Takes any raw value. Returns whether a limit has become or ceased to be zero.
+    #[inline(never)]
+    fn take(&mut self, codec: &Codec, number: &Number, raw: i128, now: &Mark) -> bool {
+        self.heard = now.at;
+        if raw == self.raw && self.said != Said::Unheard {
+            return false;
+        }
+        let value = i64::try_from(raw).map_or_else(|_| wide_as_float(raw), |raw| raw as f64) * number.scale
+            + number.offset;
+        let value = if number.fact.either_sign { value.abs() } else { value };
+        let is_ordinary = number.ordinary.contains(&raw) && number.possible.contains(&value);
+        let said = if is_ordinary { Said::Value } else { judge_unusual(codec, number, raw, value) };
+        let was_zero = self.is_zero();
+        *self = Self { said, value, raw, heard: now.at, since: *now };
+        was_zero != self.is_zero() && number.fact.measure.is_limit()
+    }
+
     #[inline]
     pub fn is_zero(&self) -> bool {
         // An offset can leave a zero a little off.
         self.said == Said::Value && self.value.abs() < 1e-6
     }
+}
+
+/// The conversion takes a call, which the optimiser would otherwise make for every value.
+#[inline(never)]
+fn wide_as_float(raw: i128) -> f64 {
+    raw as f64
 }
 
 #[cold]

@@ -17,6 +17,6 @@ mod thresholds;
 mod watch;
 
 pub use portrait::{Allowance, Battery};
-pub(crate) use roster::{Batteries, Closing};
+pub(crate) use roster::{Batteries, Closing, Followers};
 pub(crate) use thresholds::lifetime_of;
 pub(crate) use watch::Depth;

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use cellwire_spec::model::{Measure, Message, NumberFact, Protocol, Scope, Signal, State, StateFact};
 
 use super::thresholds::{self, SECOND};
-use crate::codec::{Codec, possible};
+use crate::codec::{Codec, ordinary_span, possible};
 
 /// The indexes of a message, and of one of its signals.
 pub(super) type Origin = (usize, usize);
@@ -33,6 +33,8 @@ pub(super) struct Number {
     /// Raw values in this span are neither sentinels nor labels, and are in the guide's range.
     pub ordinary: RangeInclusive<i128>,
     pub lifetime: i64,
+    /// Whether it always counts, keeps its sign, and is no limit.
+    pub is_simple: bool,
 }
 
 pub(super) struct Claim {
@@ -90,6 +92,7 @@ impl Plan {
                 offset: fact.number.offset.to_f64(),
                 possible: possible(fact.measure),
                 ordinary: ordinary_span(&message.signals[fact.signal]),
+                is_simple: fact.when.is_none() && !fact.either_sign && !fact.measure.is_limit(),
                 fact: fact.clone(),
                 lifetime,
             });
@@ -129,7 +132,7 @@ impl Plan {
     }
 
     /// The numbers that give a measure, with the preferred first.
-    #[inline]
+    #[inline(always)]
     pub fn sources(&self, measure: Measure) -> &[usize] {
         self.sources.get(measure as usize).map_or(&[], Vec::as_slice)
     }
@@ -147,13 +150,4 @@ pub(super) fn signal_at(codec: &Codec, (message, signal): Origin) -> &Signal {
 /// `message.signal`
 pub(super) fn path(codec: &Codec, origin: Origin) -> String {
     format!("{}.{}", codec.protocol.messages[origin.0].name, signal_at(codec, origin).name)
-}
-
-fn ordinary_span(signal: &Signal) -> RangeInclusive<i128> {
-    let (min, max) = signal.raw_range();
-    let labels = signal.labels().into_iter().flat_map(|labels| &labels.labels);
-    let special = labels.map(|label| (label.first, label.last));
-    let special = special.chain(signal.sentinels.iter().map(|sentinel| (sentinel.raw, sentinel.raw)));
-    let first_special = special.filter(|(_, last)| *last >= min).map(|(first, _)| first).min();
-    min..=first_special.map_or(max, |first| max.min(first - 1))
 }

@@ -41,6 +41,15 @@ impl Identity {
     }
 }
 
+/// Who takes note of one sender's message.
+#[derive(Clone, Copy)]
+pub(crate) enum Followers {
+    /// It only shows that a host is there.
+    Host,
+    /// The indexes of some entries, and how many those are.
+    Watches([usize; 2], usize),
+}
+
 #[derive(Clone)]
 struct Entry {
     identity: Identity,
@@ -108,7 +117,7 @@ impl Batteries {
         self.origin = (now, self.elapsed(end));
     }
 
-    #[inline]
+    #[inline(always)]
     fn elapsed(&mut self, now: Option<Time>) -> i64 {
         let Some(now) = now else { return self.origin.1 };
         let since_start = now.nanos() - self.origin.0.get_or_insert(now).nanos();
@@ -116,46 +125,67 @@ impl Batteries {
         self.origin.1 + since_start.max(0)
     }
 
-    /// `is_write` tells that a host has sent a message which the battery sends too.
-    #[inline]
-    pub fn message(&mut self, arrival: &Arrival, index: usize, is_write: bool) {
-        let (protocol, channel) = (&arrival.codec.protocol, arrival.record.channel_index());
-        if is_write || protocol.messages[index].sender == Sender::Host {
-            let at = self.elapsed(arrival.now);
-            self.hosts.insert((arrival.protocol, channel), at);
-            return;
+    /// `is_write` tells that a host has sent a message which the battery sends too. `followers` is kept by the
+    /// caller for each sender of each message, and is `None` at first.
+    #[inline(always)]
+    pub fn message(
+        &mut self,
+        arrival: &Arrival,
+        index: usize,
+        is_write: bool,
+        followers: &mut Option<Followers>,
+    ) {
+        let followers = match followers {
+            _ if is_write => Followers::Host,
+            Some(known) => *known,
+            None => *followers.insert(self.followers(arrival, index)),
+        };
+        let Followers::Watches(watches, count) = followers else { return self.hear_host(arrival) };
+        for &at in &watches[..count.min(watches.len())] {
+            let now = self.mark(arrival);
+            let entry = &mut self.entries[at];
+            if entry.era != self.era {
+                entry.era = self.era;
+                entry.watch.forget(arrival.record.batch().input().clone(), now);
+            }
+            entry.watch.message(arrival, index, now, self.is_timed && arrival.now.is_some());
         }
+    }
+
+    #[inline(never)]
+    fn hear_host(&mut self, arrival: &Arrival) {
+        let at = self.elapsed(arrival.now);
+        self.hosts.insert((arrival.protocol, arrival.record.channel_index()), at);
+    }
+
+    #[inline(always)]
+    fn mark(&mut self, arrival: &Arrival) -> Mark {
+        Mark { at: self.elapsed(arrival.now), line: arrival.record.line(), time: arrival.record.time() }
+    }
+
+    #[cold]
+    fn followers(&mut self, arrival: &Arrival, index: usize) -> Followers {
+        let (protocol, channel) = (&arrival.codec.protocol, arrival.record.channel_index());
+        if protocol.messages[index].sender == Sender::Host {
+            return Followers::Host;
+        }
+        let (mut watches, mut count) = ([0; 2], 0);
         for is_pack in [false, true] {
             let plans = &mut self.plans[arrival.protocol];
             let plan = &plans.get_or_insert_with(|| SCOPES.map(|scope| Arc::new(Plan::new(protocol, scope))))
                 [usize::from(is_pack)];
-            if plan.messages[index].is_relevant && arrival.is_from_own_device() {
-                let instance =
-                    plan.is_by_instance.then(|| arrival.instance(index)).flatten().map(|it| it as u64);
-                let identity = Identity {
-                    protocol: arrival.protocol,
-                    channel,
-                    is_pack,
-                    source: arrival.source(),
-                    instance,
-                };
-                self.pass_on(identity, arrival, index);
+            if !plan.messages[index].is_relevant || !arrival.is_from_own_device() {
+                continue;
+            }
+            let instance = plan.is_by_instance.then(|| arrival.instance(index)).flatten().map(|it| it as u64);
+            let identity =
+                Identity { protocol: arrival.protocol, channel, is_pack, source: arrival.source(), instance };
+            let (known, now) = (self.indexes.get(&identity.key()).copied(), self.mark(arrival));
+            if let Some(at) = known.or_else(|| self.admit(identity, arrival, now)) {
+                (watches[count], count) = (at, count + 1);
             }
         }
-    }
-
-    #[inline]
-    fn pass_on(&mut self, identity: Identity, arrival: &Arrival, index: usize) {
-        let now =
-            Mark { at: self.elapsed(arrival.now), line: arrival.record.line(), time: arrival.record.time() };
-        let known = self.indexes.get(&identity.key()).copied();
-        let Some(at) = known.or_else(|| self.admit(identity, arrival, now)) else { return };
-        let entry = &mut self.entries[at];
-        if entry.era != self.era {
-            entry.era = self.era;
-            entry.watch.forget(arrival.record.batch().input().clone(), now);
-        }
-        entry.watch.message(arrival, index, now, self.is_timed && arrival.now.is_some());
+        Followers::Watches(watches, count)
     }
 
     #[cold]

@@ -76,7 +76,7 @@ impl Watch {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn message(&mut self, arrival: &Arrival, index: usize, mut now: Mark, is_timed: bool) {
         if self.rounds[index] == self.round {
             self.end_round(arrival.codec);

@@ -65,7 +65,7 @@ fn decode(
     payload: &mut Payload,
 ) -> Option<Outcome> {
     let route = &codec.routes[codec.route_of(content.id)?];
-    let step = joiner.push((codec, route), at, content, payload);
+    let step = joiner.push((codec, route), || at, content, payload);
     Some(match step.complete {
         true => route.classify(&codec.protocol, payload, step.joined, step.exact),
         false => Outcome::Partial,

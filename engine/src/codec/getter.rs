@@ -1,5 +1,7 @@
 //! Reads one signal's raw value with a shift and a mask, and tells whether the guide allows it.
 
+use std::ops::RangeInclusive;
+
 use cellwire_spec::model::{ByteOrder, Float, Kind, Part, SentinelKind, Signal};
 
 use super::Payload;
@@ -18,8 +20,30 @@ pub(crate) struct Getter {
     range: (i128, i128),
     float_range: (f64, f64),
     /// Raw values in this span conform, which spares most of them the search among labels and sentinels.
-    plain: (i128, i128),
+    plain: Span,
+    /// Raw values in this span are numbers in the guide's range, and neither sentinels nor labels.
+    ordinary: Span,
     undefined_flags: u64,
+}
+
+/// The raw values of a span that fit in 64 bits with a sign, so that one comparison finds them.
+#[derive(Clone, Copy)]
+struct Span {
+    first: i64,
+    count: u64,
+}
+
+impl Span {
+    /// Of an unsigned signal of 64 bits, the values that would read as negative are left out.
+    fn new((min, max): (i128, i128)) -> Self {
+        let (first, last) = (min.max(i64::MIN.into()), max.min(i64::MAX.into()));
+        Self { first: first as i64, count: (last - first + 1).clamp(0, u64::MAX.into()) as u64 }
+    }
+
+    #[inline(always)]
+    fn contains(self, raw: i64) -> bool {
+        (raw.wrapping_sub(self.first) as u64) < self.count
+    }
 }
 
 /// Why a raw value does not conform.
@@ -47,17 +71,19 @@ struct Load {
 impl Load {
     fn new(part: &Part, place: u32) -> Self {
         let big_endian = part.order == ByteOrder::Big;
-        let unused = if big_endian { 64 - 8 * part.byte_count() as u32 } else { 0 };
+        // A load that reaches past the bytes just stored would have to wait for them.
+        let skipped = if part.byte + part.byte_count() <= 8 { part.byte } else { 0 };
+        let unused = if big_endian { 8 - skipped - part.byte_count() } else { skipped };
         Self {
-            byte: part.byte as u8,
+            byte: (part.byte - skipped) as u8,
             big_endian,
-            shift: unused + part.bit,
+            shift: 8 * unused as u32 + part.bit,
             mask: u64::MAX >> (64 - part.width),
             place,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn bits(&self, payload: &Payload) -> u64 {
         let word = payload.word(self.byte);
         (if self.big_endian { word.swap_bytes() } else { word }) >> self.shift & self.mask
@@ -70,14 +96,20 @@ impl Getter {
         let mut loads = parts
             .iter()
             .scan(0, |place, part| Some(Load::new(part, std::mem::replace(place, *place + part.width))));
+        let range = signal.raw_range();
         Self {
             first: loads.next().unwrap_or_default(),
             rest: loads.collect(),
             sign: if signal.field.signed { 1 << (signal.field.width() - 1) } else { 0 },
             needed_length: signal.needed_length(),
-            range: if signal.float().is_some() { EMPTY } else { signal.raw_range() },
+            range: if signal.float().is_some() { EMPTY } else { range },
             float_range: signal.float().map(Float::wire_range).unwrap_or_default(),
-            plain: plain_span(signal),
+            plain: Span::new(plain_span(signal, range)),
+            ordinary: Span::new(if signal.number().is_some() {
+                ordinary_within(signal, range)
+            } else {
+                EMPTY
+            }),
             undefined_flags: match &signal.kind {
                 Kind::Flags(set) => set.flags.iter().fold(u64::MAX, |mask, flag| mask & !(1 << flag.bit)),
                 _ => 0,
@@ -86,12 +118,17 @@ impl Getter {
     }
 
     /// `None` if the payload ends before the signal. A text reads as 0.
-    #[inline]
+    #[inline(always)]
     pub fn raw(&self, payload: &Payload) -> Option<i128> {
-        self.bits(payload).map(|bits| i128::from(bits ^ self.sign) - i128::from(self.sign))
+        self.bits(payload).map(|bits| self.raw_of(bits))
     }
 
-    /// The same before the sign is extended.
+    #[inline(always)]
+    pub fn raw_of(&self, bits: u64) -> i128 {
+        i128::from(bits ^ self.sign) - i128::from(self.sign)
+    }
+
+    /// The raw value before its sign is extended.
     #[inline(always)]
     pub fn bits(&self, payload: &Payload) -> Option<u64> {
         if payload.len() < self.needed_length {
@@ -99,6 +136,24 @@ impl Getter {
         }
         let first = self.first.bits(payload);
         Some(if self.rest.is_empty() { first } else { first | self.higher_bits(payload) })
+    }
+
+    /// The raw value of these bits, if it is surely a number in the guide's range. Most values are.
+    #[inline(always)]
+    pub fn ordinary(&self, bits: u64) -> Option<i64> {
+        Some(self.narrow(bits)).filter(|&raw| self.ordinary.contains(raw))
+    }
+
+    /// Whether these bits surely have no flaw.
+    #[inline(always)]
+    pub fn is_plain(&self, bits: u64) -> bool {
+        let raw = self.narrow(bits);
+        self.plain.contains(raw) & (raw as u64 & self.undefined_flags == 0)
+    }
+
+    #[inline(always)]
+    fn narrow(&self, bits: u64) -> i64 {
+        (bits ^ self.sign).wrapping_sub(self.sign) as i64
     }
 
     #[cold]
@@ -135,7 +190,7 @@ impl Getter {
 
     #[inline]
     pub fn flaw(&self, signal: &Signal, raw: i128) -> Option<Flaw> {
-        if self.plain.0 <= raw && raw <= self.plain.1 && self.undefined_flags(raw) == 0 {
+        if i64::try_from(raw).is_ok_and(|raw| self.plain.contains(raw)) && self.undefined_flags(raw) == 0 {
             return None;
         }
         self.flaw_of_unusual(signal, raw)
@@ -168,13 +223,27 @@ pub(crate) fn is_magnitude(signal: &Signal, raw: i128) -> bool {
     signal.sentinel(raw).is_none() && number.labels.as_ref().is_none_or(|labels| labels.label(raw).is_none())
 }
 
-fn plain_span(signal: &Signal) -> (i128, i128) {
+/// The raw values up to the first that is a sentinel, a label or outside the guide's range.
+pub(crate) fn ordinary_span(signal: &Signal) -> RangeInclusive<i128> {
+    let (min, max) = ordinary_within(signal, signal.raw_range());
+    min..=max
+}
+
+fn ordinary_within(signal: &Signal, (min, max): (i128, i128)) -> (i128, i128) {
+    let labels = signal.labels().into_iter().flat_map(|labels| &labels.labels);
+    let special = labels.map(|label| (label.first, label.last));
+    let special = special.chain(signal.sentinels.iter().map(|sentinel| (sentinel.raw, sentinel.raw)));
+    let first_special = special.filter(|(_, last)| *last >= min).map(|(first, _)| first).min();
+    (min, first_special.map_or(max, |first| max.min(first - 1)))
+}
+
+fn plain_span(signal: &Signal, range: (i128, i128)) -> (i128, i128) {
     let (min, max) = match (&signal.kind, signal.constant) {
         (Kind::Text(_), _) => (0, 0),
         (_, Some(constant)) => return (constant, constant),
         (Kind::Enum(labels), _) if !labels.open => EMPTY,
         (Kind::Float(_), _) => EMPTY,
-        _ => signal.raw_range(),
+        _ => range,
     };
     let reserved = signal.sentinels.iter().filter(|sentinel| sentinel.kind == SentinelKind::Reserved);
     let first_reserved = reserved.map(|sentinel| sentinel.raw).filter(|raw| (min..=max).contains(raw)).min();
@@ -200,7 +269,12 @@ mod tests {
                 payload.set(&bytes);
                 for signal in &message.signals {
                     let expected = signal.read(&bytes).as_ref().map(|raw| Raw::int(raw).unwrap_or(0));
-                    assert_eq!(Getter::new(signal).raw(&payload), expected, "{}", signal.name);
+                    let getter = Getter::new(signal);
+                    assert_eq!(getter.raw(&payload), expected, "{}", signal.name);
+                    let Some((bits, raw)) = getter.bits(&payload).zip(expected) else { continue };
+                    assert!(!getter.is_plain(bits) || getter.flaw_of_unusual(signal, raw).is_none());
+                    let is_number = getter.in_range(raw) && is_magnitude(signal, raw);
+                    assert!(getter.ordinary(bits).is_none_or(|it| is_number && raw == it.into()));
                 }
             }
         }

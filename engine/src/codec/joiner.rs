@@ -84,7 +84,7 @@ pub(crate) struct Remnant {
 
 #[derive(Default)]
 pub(crate) struct Joiner {
-    senders: FxHashMap<(u8, u32), Box<Sender>>,
+    senders: FxHashMap<u64, Box<Sender>>,
     lost: Option<Remnant>,
 }
 
@@ -142,7 +142,7 @@ impl Joiner {
     pub fn push(
         &mut self,
         (codec, route): (&Codec, &Route),
-        spot: Spot,
+        spot: impl Fn() -> Spot,
         Content { id, data, is_assembled }: Content,
         payload: &mut Payload,
     ) -> Joined {
@@ -151,10 +151,10 @@ impl Joiner {
             return Joined::whole(true).on(route);
         }
         if route.joins(data) {
-            return self.join((codec, route), (id, spot), data, payload);
+            return self.join((codec, route), (id, spot()), data, payload);
         }
         if route.transport.is_sdo() && data.first() == Some(&sdo::ABORT) {
-            self.abort(codec, spot.channel, route.address, id.value());
+            self.abort(codec, spot().channel, route.address, id.value());
         }
         payload.set(data);
         Joined::whole(false)
@@ -168,28 +168,15 @@ impl Joiner {
         data: &[u8],
         payload: &mut Payload,
     ) -> Joined {
-        let sender = self.sender(spot.channel, at.1.address, id.value());
-        let (joined, lost) = sender.push(at, (id, spot), data, payload);
-        if joined.loses_earlier {
-            self.lost = lost;
-        }
-        joined
-    }
-
-    #[inline]
-    fn sender(&mut self, channel: u8, address: Address, id: u32) -> &mut Sender {
-        let key = (channel, if matches!(address, Address::Pgn { .. }) { id & !PRIORITY_BITS } else { id });
-        if self.senders.len() >= MAX_SENDERS && !self.senders.contains_key(&key) {
-            self.senders.clear();
-        }
-        self.senders.entry(key).or_default()
+        let sender = find(&mut self.senders, spot.channel, at.1.address, id.value());
+        sender.push(at, (id, spot), data, payload, &mut self.lost)
     }
 
     /// Either end's abort ends the transfers in both directions.
     #[cold]
     fn abort(&mut self, codec: &Codec, channel: u8, address: Address, id: u32) {
         for route in codec.routes.iter().filter(|route| route.transport.is_sdo()) {
-            self.sender(channel, route.address, route.address.id(address.endpoints(id)))
+            find(&mut self.senders, channel, route.address, route.address.id(address.endpoints(id)))
                 .latest
                 .assembly
                 .reset();
@@ -197,16 +184,27 @@ impl Joiner {
     }
 }
 
+#[inline(always)]
+fn find(senders: &mut FxHashMap<u64, Box<Sender>>, channel: u8, address: Address, id: u32) -> &mut Sender {
+    let id = if matches!(address, Address::Pgn { .. }) { id & !PRIORITY_BITS } else { id };
+    let key = u64::from(channel) << 32 | u64::from(id);
+    if senders.len() >= MAX_SENDERS && !senders.contains_key(&key) {
+        senders.clear();
+    }
+    senders.entry(key).or_default()
+}
+
 impl Sender {
-    /// Also gives the message that was the earlier one before this frame.
-    #[inline]
+    /// If the earlier message is given up, it is left in `lost`.
+    #[inline(always)]
     fn push(
         &mut self,
         at: (&Codec, &Route),
         (id, spot): (Id, Spot),
         data: &[u8],
         payload: &mut Payload,
-    ) -> (Joined, Option<Remnant>) {
+        lost: &mut Option<Remnant>,
+    ) -> Joined {
         let limit = if at.1.transport == Transport::FastPacket { FAST_PACKET_PAUSE } else { OTHER_PAUSE };
         let timed_out = self.latest.is_late(limit, spot.time);
         let mut loses_earlier = false;
@@ -217,8 +215,11 @@ impl Sender {
         if timed_out {
             self.latest.assembly.reset();
         }
-        let (held, overtaken) = ([self.latest.held(), self.earlier.held()], self.overtaken);
+        let held = [self.latest.held(), self.earlier.held()];
         let result = self.step(at, data, payload);
+        if loses_earlier || result.loses_earlier {
+            *lost = self.overtaken;
+        }
         if result.overtakes {
             (self.earlier.last_time, self.earlier.frames) = (self.latest.last_time, self.latest.frames);
             self.overtaken = Some(Remnant { id, spot, is_lost: true, culprit: None });
@@ -237,7 +238,7 @@ impl Sender {
         if is_first_frame {
             (self.has_sent, self.began_inside) = (true, step.fault == Some(Fault::Orphan));
         }
-        let joined = Joined {
+        Joined {
             fault: if timed_out { Some(Fault::Lost) } else { step.fault },
             complete: step.complete,
             exact: lane.assembly.has_exact_length(),
@@ -245,11 +246,10 @@ impl Sender {
             is_first_frame,
             loses_earlier: loses_earlier || result.loses_earlier,
             ..Joined::whole(true)
-        };
-        (joined, overtaken)
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, (codec, route): (&Codec, &Route), data: &[u8], scratch: &mut Payload) -> Interleaved {
         let assembly = &mut self.latest.assembly;
         let step = match route.transport {

@@ -32,7 +32,7 @@ pub(crate) use condition::Conditions;
 pub(crate) use content::{Content, Spot};
 pub(crate) use decoder::{Decoder, Ear};
 pub(crate) use encode::{frames, payload};
-pub(crate) use getter::{Flaw, Getter, is_magnitude};
+pub(crate) use getter::{Flaw, Getter, is_magnitude, ordinary_span};
 pub(crate) use joiner::{End, Joined, Joiner, Remnant};
 pub(crate) use number::{NumberWriter, write_decimal};
 pub(crate) use overlap::{Claim, reconcile};

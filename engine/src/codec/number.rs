@@ -14,6 +14,8 @@ struct Decimal {
     factor: i64,
     addend: i64,
     places: u32,
+    /// Ten to the power of `places`, which a float holds exactly.
+    power: f64,
 }
 
 impl NumberWriter {
@@ -37,6 +39,14 @@ impl NumberWriter {
         }
     }
 
+    /// The float nearest to the value, where one division gives it.
+    #[inline(always)]
+    pub fn float(&self, raw: i128) -> Option<f64> {
+        let decimal = self.decimal.as_ref()?;
+        let digits = raw as i64 * decimal.factor + decimal.addend;
+        (digits.unsigned_abs() < 1 << f64::MANTISSA_DIGITS).then(|| digits as f64 / decimal.power)
+    }
+
     #[cold]
     fn write_fraction(&self, out: &mut Vec<u8>, raw: i128) {
         out.extend_from_slice(self.value(raw).to_string().as_bytes());
@@ -52,7 +62,7 @@ impl Decimal {
         for raw in limits {
             i64::try_from(raw).ok()?.checked_mul(factor)?.checked_add(addend)?;
         }
-        Some(Self { factor, addend, places })
+        Some(Self { factor, addend, places, power: power.to_f64() })
     }
 }
 
@@ -179,7 +189,9 @@ mod tests {
                 for raw in [min, max, 0, random.i128(min..=max)] {
                     let mut text = Vec::new();
                     writer.write(&mut text, raw);
-                    assert_eq!(String::from_utf8(text).unwrap(), writer.value(raw).to_string());
+                    let text = String::from_utf8(text).unwrap();
+                    assert_eq!(text, writer.value(raw).to_string());
+                    assert!(writer.float(raw).is_none_or(|float| text.parse() == Ok(float)), "{text}");
                 }
             }
         }

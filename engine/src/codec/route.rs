@@ -1,6 +1,6 @@
 //! The messages that share an id, and how a payload picks one of them.
 
-use cellwire_spec::model::{Address, Message, Protocol, Transport};
+use cellwire_spec::model::{Address, ByteOrder, Message, Part, Protocol, Selector, Transport};
 
 use super::Payload;
 
@@ -110,21 +110,36 @@ impl Route {
 }
 
 fn add(groups: &mut Vec<Group>, index: usize, message: &Message) {
-    let (mut mask, mut value) = ([0; 8], [0; 8]);
+    let (mut mask, mut value) = (0, 0);
     for selector in &message.selectors {
-        selector.field.write(&mut mask, -1);
-        selector.field.write(&mut value, selector.value);
+        let (own_mask, own_value) = in_first_word(selector);
+        (mask, value) = (mask | own_mask, value & !own_mask | own_value);
     }
-    let mask = u64::from_le_bytes(mask);
     let at = groups.iter().position(|group| group.mask == mask).unwrap_or_else(|| {
         let reach = 8 - mask.leading_zeros() as usize / 8;
         groups.push(Group { mask, reach, candidates: Vec::new() });
         groups.len() - 1
     });
     let has_far_selectors = message.selectors.iter().any(|selector| selector.field.end() > 8);
-    let value = u64::from_le_bytes(value);
     let position = groups[at].position_of(value);
     groups[at].candidates.insert(position, Candidate { value, message: index, has_far_selectors });
+}
+
+/// Which bits of the first 8 bytes a selector covers, and their values.
+fn in_first_word(Selector { field, value, .. }: &Selector) -> (u64, u64) {
+    // Tables have hundreds of these, and writing them bit by bit would slow each start.
+    if let [Part { byte, bit, width, order: ByteOrder::Little, .. }] = field.parts[..]
+        && field.end() <= 8
+    {
+        let (start, ones) = (8 * byte as u32 + bit, u64::MAX >> (64 - width));
+        return (ones << start, (*value as u64 & ones) << start);
+    }
+    let [mask, value] = [-1, *value].map(|raw| {
+        let mut bytes = [0; 8];
+        field.write(&mut bytes, raw);
+        u64::from_le_bytes(bytes)
+    });
+    (mask, value)
 }
 
 #[cold]

@@ -36,6 +36,8 @@ use cellwire_spec::model::Kind;
 use self::caveats::Caveats;
 use self::doubts::Doubts;
 pub use self::filter::Filter;
+#[doc(hidden)]
+pub use self::print::{Cell, Cells};
 pub use self::print::{Format, Printer};
 pub use self::sink::Sink;
 pub use self::values::{Decoded, Reading, Undecoded};
@@ -170,10 +172,8 @@ impl<S: Sink> Decoder<S> {
         }
         for &at in ranged {
             let getter = &arrival.codec.getters[index][at];
-            if getter
-                .raw(arrival.payload)
-                .is_some_and(|raw| getter.is_out_of_range(&message.signals[at], raw))
-            {
+            let unusual = getter.bits(arrival.payload).filter(|&bits| getter.ordinary(bits).is_none());
+            if unusual.is_some_and(|bits| getter.is_out_of_range(&message.signals[at], getter.raw_of(bits))) {
                 is_in_range = false;
                 self.caveats.out_of_range(arrival, index, at);
             }

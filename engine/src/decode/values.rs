@@ -74,6 +74,20 @@ impl<'a> Decoded<'a> {
         self.readings().find(|reading| reading.signal.name == name)
     }
 
+    /// The same for all messages of one kind in one job.
+    #[doc(hidden)]
+    #[inline]
+    pub fn indexes(&self) -> (usize, usize) {
+        self.indexes
+    }
+
+    /// Which of the batteries behind one address it is about, if it has a signal for that.
+    #[doc(hidden)]
+    #[inline]
+    pub fn instance(&self) -> Option<i128> {
+        self.getters()[self.codec.instance_signals[self.indexes.1]?].raw(self.payload)
+    }
+
     /// Whether this signal of the message is in doubt.
     #[inline]
     pub(super) fn is_unsure(&self, signal: &Signal) -> bool {

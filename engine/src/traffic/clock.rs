@@ -19,8 +19,6 @@ pub(crate) enum Break {
 pub(super) struct Clock {
     input_index: Option<usize>,
     is_new_input: bool,
-    /// Frames that are typed as arguments were picked from a capture, so their times say nothing.
-    is_typed: bool,
     pub latest: Option<Time>,
     /// The last time of the recording before this one.
     pub previous_end: Option<Time>,
@@ -29,14 +27,14 @@ pub(super) struct Clock {
 impl Clock {
     pub fn start_batch(&mut self, batch: &Batch) {
         if self.input_index.replace(batch.input_index()) != Some(batch.input_index()) {
-            (self.is_new_input, self.is_typed) = (true, batch.is_typed());
+            self.is_new_input = true;
         }
     }
 
     /// Gives the record's time if it can be trusted, and whether a recording begins with the record.
     #[inline(always)]
     pub fn advance(&mut self, record: Record) -> (Option<Time>, Option<Break>) {
-        let now = record.time().filter(|_| !self.is_typed);
+        let now = trusted_time(record);
         let step = now.zip(self.latest).map_or(0, |(now, latest)| now.nanos() - latest.nanos());
         if self.is_new_input || !(-MAX_STEP_BACK..=MAX_STEP_FORWARD).contains(&step) {
             let cause = if self.is_new_input { Break::NewInput } else { Break::ClockJump(step) };
@@ -46,4 +44,10 @@ impl Clock {
         self.latest = self.latest.max(now);
         (now, None)
     }
+}
+
+/// Frames that are typed as arguments were picked from a capture, so their times say nothing.
+#[inline(always)]
+pub(super) fn trusted_time(record: Record) -> Option<Time> {
+    record.time().filter(|_| !record.batch().is_typed())
 }

@@ -1,6 +1,5 @@
 //! Takes each record to its protocol, its reassembly and its message.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use cellwire_capture::{Batch, Event, Id, Record, Time};
@@ -8,9 +7,9 @@ use cellwire_spec::model::{Address, Protocol, Role, Sender};
 use rustc_hash::FxHashMap;
 
 use super::clock::Clock;
-use super::observer::{Arrival, Loss, Observer};
+use super::observer::{Arrival, Loss, Observer, Stream};
 use crate::assign::{Assignment, Binding, stream_key};
-use crate::codec::{Codec, Content, Joined, Joiner, Outcome, Payload, Remnant, Spot, Transfers};
+use crate::codec::{Codec, Content, Joined, Joiner, Outcome, Payload, Remnant, Route, Spot, Transfers};
 use crate::notice::Place;
 
 /// Bounds the memory. Past it, bindings are worked out again.
@@ -64,10 +63,11 @@ enum Fate {
 pub(super) struct Dispatcher {
     pub counts: Counts,
     codecs: Arc<[Codec]>,
-    assignment: Assignment,
+    assignment: Arc<Assignment>,
     /// Whether the generic messages of other devices count as the protocol's.
     keeps_generic: bool,
-    bindings: FxHashMap<u64, Box<[Binding]>>,
+    streams: FxHashMap<u64, Box<[Stream]>>,
+    last_serial: u64,
     clock: Clock,
     /// The name of the recording's input.
     input: Arc<str>,
@@ -78,8 +78,21 @@ pub(super) struct Dispatcher {
 
 impl Dispatcher {
     pub fn new(codecs: Arc<[Codec]>, assignment: Assignment, keeps_generic: bool) -> Self {
-        let (counts, bindings, clock, input, joiner, transfers, payload) = Default::default();
-        Self { counts, codecs, assignment, keeps_generic, bindings, clock, input, joiner, transfers, payload }
+        let assignment = Arc::new(assignment);
+        let (counts, streams, last_serial, clock, input, joiner, transfers, payload) = Default::default();
+        Self {
+            counts,
+            codecs,
+            assignment,
+            keeps_generic,
+            streams,
+            last_serial,
+            clock,
+            input,
+            joiner,
+            transfers,
+            payload,
+        }
     }
 
     pub fn assignment(&self) -> &Assignment {
@@ -87,9 +100,9 @@ impl Dispatcher {
     }
 
     pub fn assign(&mut self, assignment: Assignment) {
-        if assignment != self.assignment {
-            self.assignment = assignment;
-            self.bindings.clear();
+        if assignment != *self.assignment {
+            self.assignment = assignment.into();
+            self.streams.clear();
         }
     }
 
@@ -120,8 +133,8 @@ impl Dispatcher {
     }
 
     pub fn dispatch(&mut self, batch: &Batch, observer: &mut impl Observer) {
-        if self.bindings.len() > MAX_CACHED_IDS {
-            self.bindings.clear();
+        if self.streams.len() > MAX_CACHED_IDS {
+            self.streams.clear();
         }
         self.clock.start_batch(batch);
         observer.start_batch(batch);
@@ -182,16 +195,18 @@ impl Dispatcher {
     ) -> Fate {
         let (id, channel) = (content.id, record.channel_index());
         let (codecs, assignment) = (&self.codecs[..], &self.assignment);
-        let bindings = match self.bindings.entry(stream_key(channel, id)) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => new.insert(assignment.bindings(codecs, channel, id).into()),
+        let streams = match self.streams.get(&stream_key(channel, id)) {
+            Some(known) => known,
+            None => {
+                add_streams(&mut self.streams, &mut self.last_serial, (codecs, assignment), (channel, id))
+            }
         };
-        let Some(&first) = bindings.first() else { return Fate::Unbound };
-        let parts =
-            |binding: Binding| (&codecs[binding.protocol], &codecs[binding.protocol].routes[binding.route]);
+        let Some(first_stream) = streams.first() else { return Fate::Unbound };
+        let first = first_stream.binding;
+        let (codec, route) = parts(codecs, first);
         let step = match carried {
-            Some(step) => step.on(parts(first).1),
-            None => self.joiner.push(parts(first), Spot::of(record), content, &mut self.payload),
+            Some(step) => step.on(route),
+            None => self.joiner.push((codec, route), || Spot::of(record), content, &mut self.payload),
         };
         if step.loses_earlier
             && first.is_own
@@ -200,38 +215,29 @@ impl Dispatcher {
             tell_of_loss(remnant, &self.input, (codecs, first), observer);
         }
 
-        let mut found = first
-            .is_own
-            .then_some((first, if step.complete { Outcome::Unmatched } else { Outcome::Partial }));
-        for &binding in bindings.iter().take_while(|_| step.complete) {
-            let (codec, route) = parts(binding);
-            // The frames were joined as the first binding has it.
-            if route.transport != parts(first).1.transport {
-                continue;
-            }
-            let outcome = route.classify(&codec.protocol, &mut self.payload, step.joined, step.exact);
-            let (Outcome::Message(index) | Outcome::BadLength(index)) = outcome else { continue };
-            if binding.is_own || is_for_all(&codec.protocol, index, id, self.keeps_generic) {
-                found = Some((binding, outcome));
-                break;
-            }
-            if matches!(codec.protocol.messages[index].role, Role::Read { .. })
-                && route.address.endpoints(id.value()).destination == Address::BROADCAST
-            {
-                observer.request_to_all(binding.protocol, index, &self.payload);
-            }
-        }
-        let Some((binding, outcome)) = found else {
-            self.counts.foreign += 1;
-            if step.complete {
-                observer.foreign(record, id, self.payload.bytes());
-            }
-            return Fate::Foreign;
+        let outcome = match step.complete && first.is_own {
+            true => route.classify(&codec.protocol, &mut self.payload, step.joined, step.exact),
+            false => Outcome::Partial,
         };
-        let earlier = if first.is_own { 0 } else { self.counts.foreign.min(u64::from(step.frames) - 1) };
-        self.counts.foreign -= earlier;
-        self.counts.decoded += earlier + 1;
-        let ((codec, route), protocol, payload) = (parts(binding), binding.protocol, &self.payload);
+        let is_settled = first.is_own && outcome != Outcome::Unmatched;
+        let (stream, (codec, route), outcome) = if is_settled {
+            (first_stream, (codec, route), outcome)
+        } else {
+            let others = Search { codecs, streams, id, step, keeps_generic: self.keeps_generic };
+            let Some((stream, outcome)) = others.run(&mut self.payload, observer) else {
+                self.counts.foreign += 1;
+                if step.complete {
+                    observer.foreign(record, id, self.payload.bytes());
+                }
+                return Fate::Foreign;
+            };
+            let earlier = if first.is_own { 0 } else { self.counts.foreign.min(u64::from(step.frames) - 1) };
+            self.counts.foreign -= earlier;
+            self.counts.decoded += earlier;
+            (stream, parts(codecs, stream.binding), outcome)
+        };
+        self.counts.decoded += 1;
+        let (protocol, payload) = (stream.binding.protocol, &self.payload);
         observer.arrival(&Arrival {
             record,
             now,
@@ -240,11 +246,66 @@ impl Dispatcher {
             codec,
             route,
             id,
+            stream,
             step,
             outcome,
             payload,
         });
         Fate::Decoded
+    }
+}
+
+#[inline(always)]
+fn parts(codecs: &[Codec], binding: Binding) -> (&Codec, &Route) {
+    (&codecs[binding.protocol], &codecs[binding.protocol].routes[binding.route])
+}
+
+#[cold]
+fn add_streams<'a>(
+    known: &'a mut FxHashMap<u64, Box<[Stream]>>,
+    last_serial: &mut u64,
+    (codecs, assignment): (&[Codec], &Assignment),
+    (channel, id): (u8, Id),
+) -> &'a [Stream] {
+    let streams = assignment.bindings(codecs, channel, id).into_iter().map(|binding| {
+        *last_serial += 1;
+        Stream::new(binding, *last_serial, parts(codecs, binding).1, (channel, id))
+    });
+    known.entry(stream_key(channel, id)).or_insert(streams.collect())
+}
+
+/// Tries every way to read a frame that its first stream does not own, or has no message for.
+struct Search<'a> {
+    codecs: &'a [Codec],
+    streams: &'a [Stream],
+    id: Id,
+    step: Joined,
+    keeps_generic: bool,
+}
+
+impl<'a> Search<'a> {
+    #[inline(never)]
+    fn run(self, payload: &mut Payload, observer: &mut impl Observer) -> Option<(&'a Stream, Outcome)> {
+        let Self { codecs, streams, id, step, keeps_generic } = self;
+        let first = streams.first().filter(|_| step.complete)?;
+        for stream in streams {
+            let (binding, (codec, route)) = (stream.binding, parts(codecs, stream.binding));
+            // The frames were joined as the first stream has it.
+            if route.transport != parts(codecs, first.binding).1.transport {
+                continue;
+            }
+            let outcome = route.classify(&codec.protocol, payload, step.joined, step.exact);
+            let (Outcome::Message(index) | Outcome::BadLength(index)) = outcome else { continue };
+            if binding.is_own || is_for_all(&codec.protocol, index, id, keeps_generic) {
+                return Some((stream, outcome));
+            }
+            if matches!(codec.protocol.messages[index].role, Role::Read { .. })
+                && route.address.endpoints(id.value()).destination == Address::BROADCAST
+            {
+                observer.request_to_all(binding.protocol, index, payload);
+            }
+        }
+        first.binding.is_own.then_some((first, Outcome::Unmatched))
     }
 }
 

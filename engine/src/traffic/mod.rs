@@ -7,6 +7,7 @@ mod mismatches;
 mod narration;
 mod observer;
 mod pace;
+mod relay;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -19,6 +20,7 @@ use self::dispatch::Dispatcher;
 use self::narration::Narrator;
 pub(crate) use self::observer::{Arrival, Loss, Observer, Tell};
 pub(crate) use self::pace::{Dropouts, Gap, Pace};
+pub use self::relay::Relay;
 use crate::assign::{self, Assignment, Device, Mismatch, Policy, Survey};
 use crate::error::Result;
 use crate::protocols::{Protocols, Setup};

@@ -1,10 +1,12 @@
 //! What a job is shown of the traffic.
 
+use std::sync::Arc;
+
 use cellwire_capture::{Batch, Id, Record, Time};
 use cellwire_spec::model::{Address, Endpoints};
 
 use super::clock::Break;
-use crate::assign::{Assignment, Unit};
+use crate::assign::{Assignment, Binding, Unit};
 use crate::codec::{Codec, End, Joined, Outcome, Payload, Route};
 use crate::error::Result;
 use crate::notice::{Notice, Place};
@@ -60,16 +62,37 @@ impl Loss<'_> {
     }
 }
 
+/// One way to read one id on one channel.
+#[derive(Clone, Copy)]
+pub(crate) struct Stream {
+    pub binding: Binding,
+    /// No other stream of the job has had it. It changes when the senders' protocols do.
+    pub serial: u64,
+    endpoints: Endpoints,
+    source: Option<u8>,
+    /// One number for the channel, the source and the destination.
+    place: u32,
+}
+
+impl Stream {
+    pub(super) fn new(binding: Binding, serial: u64, route: &Route, (channel, id): (u8, Id)) -> Self {
+        let endpoints = route.address.endpoints(id.value());
+        let place = u32::from_le_bytes([endpoints.source, endpoints.destination, channel, 0]);
+        Self { binding, serial, endpoints, source: source(route, id), place }
+    }
+}
+
 pub(crate) struct Arrival<'a> {
     pub record: Record<'a>,
     /// The record's time, if it can be trusted.
     pub now: Option<Time>,
-    pub assignment: &'a Assignment,
+    pub assignment: &'a Arc<Assignment>,
     /// The index of `codec` among the job's protocols.
     pub protocol: usize,
     pub codec: &'a Codec,
     pub route: &'a Route,
     pub id: Id,
+    pub stream: &'a Stream,
     pub step: Joined,
     pub outcome: Outcome,
     /// It means nothing if the outcome is partial.
@@ -79,7 +102,7 @@ pub(crate) struct Arrival<'a> {
 impl Arrival<'_> {
     #[inline]
     pub fn endpoints(&self) -> Endpoints {
-        self.route.address.endpoints(self.id.value())
+        self.stream.endpoints
     }
 
     /// Whether it is addressed to a device of another kind, which keeps to a guide of its own.
@@ -98,24 +121,25 @@ impl Arrival<'_> {
     }
 
     /// Which of the batteries behind one address a message is about.
-    #[inline]
+    #[inline(always)]
     pub fn instance(&self, message: usize) -> Option<i128> {
         self.codec.getters[message][self.codec.instance_signals[message]?].raw(self.payload)
     }
 
     /// One number for the channel, the source, the destination and the message's instance or addressee.
-    #[inline]
+    #[inline(always)]
     pub fn sender_key(&self, message: usize) -> u64 {
-        let Endpoints { source, destination, .. } = self.endpoints();
-        let raw = |signal: usize| self.codec.getters[message][signal].raw(self.payload);
-        let instance = self.codec.stream_signals[message].and_then(raw).unwrap_or(0) as u64;
-        instance << 24 | u64::from_le_bytes([source, destination, self.record.channel_index(), 0, 0, 0, 0, 0])
+        let instance = match self.codec.stream_signals[message] {
+            Some(signal) => self.codec.getters[message][signal].raw(self.payload).unwrap_or(0) as u64,
+            None => 0,
+        };
+        instance << 24 | u64::from(self.stream.place)
     }
 
     /// The source address or node id, if the id has one.
     #[inline]
     pub fn source(&self) -> Option<u8> {
-        source(self.route, self.id)
+        self.stream.source
     }
 }
 

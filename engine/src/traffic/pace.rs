@@ -69,7 +69,7 @@ impl Pace {
     }
 
     /// Takes the next interval, and returns whether it is a dropout as far as can be told by now.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, after: (u64, Time), length: i64) -> bool {
         let sum = if length > self.gap_limit {
             self.all_gaps = Some(Dropouts::one(Gap { after, length }).and(self.all_gaps));

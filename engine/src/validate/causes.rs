@@ -13,6 +13,8 @@ use crate::wording;
 #[derive(Clone)]
 pub(super) struct Suspicions {
     swapped: bool,
+    /// Of 64.
+    unused_bits: u8,
     signed: bool,
     all_ones: bool,
     first_bad: Option<i128>,
@@ -26,10 +28,17 @@ impl Suspicions {
         let may_be_negative = signal.number().is_some_and(may_be_negative);
         Self {
             swapped: can_be_bad && swapped(signal, 0).is_some(),
+            unused_bits: 64u32.saturating_sub(width) as u8,
             signed: may_be_negative && !field.signed,
             all_ones: !field.signed && width >= 8,
             first_bad: None,
         }
+    }
+
+    /// Whether a sound value with these bits surely rules out nothing.
+    #[inline(always)]
+    pub fn is_unmoved_by(&self, getter: &Getter, bits: u64) -> bool {
+        !self.swapped || getter.is_plain(bits.swap_bytes() >> self.unused_bits)
     }
 
     #[inline]

@@ -46,8 +46,13 @@ impl Conversations {
         Self { codecs, open: Vec::new() }
     }
 
-    /// Returns whether the message is a host's write.
     #[inline]
+    pub fn is_idle(&self) -> bool {
+        self.open.is_empty()
+    }
+
+    /// Returns whether the message is a host's write.
+    #[inline(never)]
     pub fn message(
         &mut self,
         arrival: &Arrival,
@@ -101,9 +106,13 @@ impl Conversations {
     /// The start of a long answer, or an entry that the guide lacks, is an answer too.
     #[inline]
     pub fn undecoded(&mut self, arrival: &Arrival, now: Option<Time>, ledger: &mut Ledger, timing: &Timing) {
-        if self.open.is_empty() {
-            return;
+        if !self.is_idle() {
+            self.take_as_answer(arrival, now, ledger, timing);
         }
+    }
+
+    #[inline(never)]
+    fn take_as_answer(&mut self, arrival: &Arrival, now: Option<Time>, ledger: &mut Ledger, timing: &Timing) {
         self.expire(now, ledger, timing);
         let protocol = &arrival.codec.protocol;
         let mut messages = arrival.route.messages.iter().map(|&index| &protocol.messages[index]);

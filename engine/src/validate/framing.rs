@@ -10,17 +10,29 @@ use crate::traffic::{Arrival, Loss};
 use crate::wording;
 use cellwire_capture::{Id, Record};
 
-#[inline]
-pub(super) fn check_message(arrival: &Arrival, index: usize, ledger: &mut Ledger) {
+#[inline(always)]
+pub(super) fn check_length(arrival: &Arrival, index: usize, ledger: &mut Ledger) {
     let message = &arrival.codec.protocol.messages[index];
-    let topic = |code, severity| Topic::of(code, severity, arrival.protocol, index);
-    let (length, is_decoded) = (arrival.payload.len(), arrival.outcome == Outcome::Message(index));
+    let (length, is_decoded) = (arrival.payload.len(), matches!(arrival.outcome, Outcome::Message(_)));
     if !is_decoded || length > message.max_length {
-        let topic = topic(Code::Length, if is_decoded { Severity::Warning } else { Severity::Error });
-        ledger.blame(topic, arrival, || {
+        let severity = if is_decoded { Severity::Warning } else { Severity::Error };
+        let topic = Topic::of(Code::Length, severity, arrival.protocol, index);
+        ledger.blame(topic, arrival, move || {
             topic.finding(wording::wrong_length(message, length)).on_message(message)
         });
     }
+}
+
+/// Whether [`check_id`] can find nothing in any such message on this id.
+pub(super) fn has_sound_id(arrival: &Arrival, message: &Message) -> bool {
+    message.priority.is_none_or(|expected| arrival.endpoints().priority == expected)
+        && arrival.id.is_extended() == message.address.is_extended()
+}
+
+#[cold]
+pub(super) fn check_id(arrival: &Arrival, index: usize, ledger: &mut Ledger) {
+    let message = &arrival.codec.protocol.messages[index];
+    let topic = |code, severity| Topic::of(code, severity, arrival.protocol, index);
     match (message.address, message.priority) {
         (Address::Pgn { .. }, Some(expected))
             if arrival.endpoints().priority != expected && !arrival.step.is_carried =>

@@ -12,6 +12,7 @@ mod criteria;
 mod dialects;
 mod echoes;
 mod framing;
+mod lanes;
 mod modes;
 mod output;
 mod parties;
@@ -34,6 +35,7 @@ use cellwire_capture::{Id, Record, Time};
 
 use self::conversations::Conversations;
 pub use self::criteria::Criteria;
+use self::lanes::Lanes;
 use self::modes::Modes;
 pub(crate) use self::output::json::{Document, document};
 use self::parties::Heard;
@@ -61,6 +63,7 @@ pub struct Validator {
     criteria: Criteria,
     is_detecting: bool,
     ledger: Ledger,
+    lanes: Lanes,
     values: Values,
     unknown: Unknown,
     timing: Timing,
@@ -111,6 +114,7 @@ impl Validator {
         Self {
             is_detecting: traffic.is_detecting(),
             ledger: Ledger::default(),
+            lanes: Lanes::default(),
             values: Values::new(codecs),
             unknown: Unknown::default(),
             timing: Timing::new(codecs.clone(), criteria.tolerance),
@@ -165,21 +169,33 @@ impl Validator {
         self.timing.end_recording(&self.modes, &mut self.ledger);
         self.modes.reset();
         self.rules.reset();
+        self.lanes.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     fn message(&mut self, arrival: &Arrival, index: usize, now: Option<Time>) {
-        let is_write = self.conversations.message(arrival, index, now, &mut self.ledger, &mut self.timing);
-        framing::check_message(arrival, index, &mut self.ledger);
-        if let Some(now) = now.filter(|_| !is_write) {
-            self.timing.message(arrival, index, now);
+        if self.rules.is_full() {
+            self.rules.reset();
+            self.lanes.clear();
         }
-        if arrival.outcome == Outcome::Message(index) {
-            self.values.check(&self.protocols, arrival, index, &mut self.ledger);
-            self.unknown.check_request(&self.protocols, arrival, index, &mut self.ledger);
-            self.modes.check(arrival, index, &mut self.ledger);
-            self.rules.check(arrival, index, &mut self.ledger);
-            self.batteries.message(arrival, index, is_write);
+        let (lane, ledger) = (self.lanes.of(arrival, index), &mut self.ledger);
+        let is_write = !(lane.is_routine && self.conversations.is_idle())
+            && self.conversations.message(arrival, index, now, ledger, &mut self.timing);
+        framing::check_length(arrival, index, ledger);
+        if !lane.has_sound_id {
+            framing::check_id(arrival, index, ledger);
+        }
+        if let Some(now) = now.filter(|_| !is_write) {
+            self.timing.message(arrival, index, now, &mut lane.track);
+        }
+        if matches!(arrival.outcome, Outcome::Message(_)) {
+            self.values.check(&self.protocols, arrival, index, ledger);
+            if !lane.is_routine {
+                self.unknown.check_request(&self.protocols, arrival, index, ledger);
+                self.modes.check(arrival, index, ledger);
+            }
+            self.rules.check(arrival, index, &mut lane.held, ledger);
+            self.batteries.message(arrival, index, is_write, &mut lane.followers);
         }
     }
 }
@@ -195,7 +211,7 @@ impl Observer for Validator {
         self.end_recording();
     }
 
-    #[inline]
+    #[inline(always)]
     fn frame(&mut self, record: Record, now: Option<Time>) {
         if let Some(now) = now {
             self.timing.advance(record.channel_index(), now);

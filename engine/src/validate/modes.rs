@@ -69,7 +69,7 @@ impl Modes {
         })
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn check(&mut self, arrival: &Arrival, index: usize, ledger: &mut Ledger) {
         for (watch, mode) in self.watches[arrival.protocol].iter_mut().zip(&arrival.codec.protocol.modes) {
             let is_active = &mut watch.is_active[usize::from(arrival.record.channel_index())];

@@ -2,10 +2,10 @@
 
 use std::cmp::Ordering;
 
-use cellwire_spec::model::{Comparison, Rule, Signal, SignalPath};
+use cellwire_spec::model::{Signal, SignalPath};
 use rustc_hash::FxHashMap;
 
-use crate::codec::{Codec, is_magnitude};
+use crate::codec::{Codec, Getter, is_magnitude};
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::Severity;
 use crate::traffic::Arrival;
@@ -18,14 +18,20 @@ const MAX_HELD: usize = 1 << 16;
 pub(super) struct Rules {
     /// By protocol and message, the rules that the message is a side of.
     checks: Vec<Vec<Vec<Check>>>,
-    /// For rules across two messages: by protocol, rule, and sender with its instance.
-    held: FxHashMap<(u32, u32, u64), Held>,
+    /// For rules across two messages.
+    held: Vec<Held>,
+    /// By protocol, rule, and sender with its instance.
+    held_indexes: FxHashMap<(u32, u32, u64), usize>,
 }
 
 #[derive(Clone)]
 struct Check {
     rule: usize,
     sides: [Side; 2],
+    /// Whether the raw values are in the same order as the values.
+    compares_raw: bool,
+    /// Whether the rule fails if the left side is less, equal and greater.
+    fails_if: [bool; 3],
 }
 
 #[derive(Clone, Copy)]
@@ -51,38 +57,62 @@ impl Rules {
                 let (Some(left), Some(right)) = (side(codec, &rule.left), side(codec, &rule.right)) else {
                     continue;
                 };
-                let check = Check { rule: index, sides: [left, right] };
+                let check = Check {
+                    rule: index,
+                    sides: [left, right],
+                    compares_raw: left.coefficients == right.coefficients && left.coefficients.0 > 0,
+                    fails_if: [Ordering::Less, Ordering::Equal, Ordering::Greater]
+                        .map(|it| !rule.comparison.holds(it)),
+                };
                 by_message[right.message].extend((left.message != right.message).then(|| check.clone()));
                 by_message[left.message].push(check);
             }
             by_message
         });
-        Self { checks: checks.collect(), held: FxHashMap::default() }
+        Self { checks: checks.collect(), held: Vec::new(), held_indexes: FxHashMap::default() }
     }
 
     pub fn reset(&mut self) {
         self.held.clear();
+        self.held_indexes.clear();
     }
 
     #[inline]
-    pub fn check(&mut self, arrival: &Arrival, index: usize, ledger: &mut Ledger) {
-        for check in &self.checks[arrival.protocol][index] {
-            let rule = &arrival.codec.protocol.rules[check.rule];
-            let [left, right] = check.sides;
+    pub fn is_full(&self) -> bool {
+        self.held.len() >= MAX_HELD
+    }
+
+    #[cold]
+    fn places_of(&mut self, arrival: &Arrival, index: usize) -> Vec<usize> {
+        let place = |check: &Check| {
+            let key = (arrival.protocol as u32, check.rule as u32, arrival.sender_key(index));
+            *self.held_indexes.entry(key).or_insert_with(|| {
+                self.held.push(Held::default());
+                self.held.len() - 1
+            })
+        };
+        self.checks[arrival.protocol][index].iter().map(place).collect()
+    }
+
+    /// `places` is kept by the caller for each sender of each message, until the next reset.
+    #[inline(always)]
+    pub fn check(&mut self, arrival: &Arrival, index: usize, places: &mut Vec<usize>, ledger: &mut Ledger) {
+        if places.len() != self.checks[arrival.protocol][index].len() {
+            *places = self.places_of(arrival, index);
+        }
+        let getters = &arrival.codec.getters[index][..];
+        for (check, &place) in self.checks[arrival.protocol][index].iter().zip(&*places) {
+            let [left, right] = &check.sides;
             if left.message == right.message {
-                let raws = [left.magnitude(arrival), right.magnitude(arrival)];
-                if check.fails(rule.comparison, raws) == Some(true) {
-                    report(arrival, check, rule, raws, ledger);
+                let raws = [left.magnitude(arrival, getters), right.magnitude(arrival, getters)];
+                if check.fails(&raws) == Some(true) {
+                    report(arrival, check, raws, ledger);
                 }
                 continue;
             }
-            if self.held.len() == MAX_HELD {
-                self.held.clear();
-            }
-            let key = (arrival.protocol as u32, check.rule as u32, arrival.sender_key(index));
-            let (held, own) = (self.held.entry(key).or_default(), usize::from(right.message == index));
-            held.raws[own] = check.sides[own].magnitude(arrival);
-            let fails = check.fails(rule.comparison, held.raws);
+            let (held, own) = (&mut self.held[place], usize::from(right.message == index));
+            held.raws[own] = check.sides[own].magnitude(arrival, getters);
+            let fails = check.fails(&held.raws);
             held.has_held |= fails == Some(false);
             held.failed = if fails == Some(true) {
                 [held.failed[0] || own == 0, held.failed[1] || own == 1]
@@ -91,7 +121,7 @@ impl Rules {
             };
             // One side may just be newer than the other, until that has been sent again too.
             if fails == Some(true) && (held.failed == [true; 2] || !held.has_held) {
-                report(arrival, check, rule, held.raws, ledger);
+                report(arrival, check, held.raws, ledger);
             }
         }
     }
@@ -110,32 +140,37 @@ impl Side {
     }
 
     /// The raw value, if it is a number in range.
-    #[inline]
-    fn magnitude(&self, arrival: &Arrival) -> Option<i128> {
-        let (signal, getter) =
-            (self.signal(arrival.codec), &arrival.codec.getters[self.message][self.signal]);
-        getter.raw(arrival.payload).filter(|&raw| getter.in_range(raw) && is_magnitude(signal, raw))
+    #[inline(always)]
+    fn magnitude(&self, arrival: &Arrival, getters: &[Getter]) -> Option<i128> {
+        let getter = &getters[self.signal];
+        let bits = getter.bits(arrival.payload)?;
+        let raw = getter.raw_of(bits);
+        let is_number = || getter.in_range(raw) && is_magnitude(self.signal(arrival.codec), raw);
+        (getter.ordinary(bits).is_some() || is_number()).then_some(raw)
     }
 }
 
 impl Check {
-    #[inline]
-    fn fails(&self, comparison: Comparison, raws: [Option<i128>; 2]) -> Option<bool> {
-        let ([left, right], raws) = (self.sides.map(|side| side.coefficients), [raws[0]?, raws[1]?]);
-        let order: Ordering = if left == right && left.0 > 0 {
-            raws[0].cmp(&raws[1])
-        } else {
-            let scaled = |raw: i128, own: (i64, i64, i64), divisor: i64| {
-                raw.checked_mul(own.0.into())?.checked_add(own.1.into())?.checked_mul(divisor.into())
-            };
-            scaled(raws[0], left, right.2)?.cmp(&scaled(raws[1], right, left.2)?)
+    #[inline(always)]
+    fn fails(&self, raws: &[Option<i128>; 2]) -> Option<bool> {
+        let (left, right) = (raws[0]?, raws[1]?);
+        let order = if self.compares_raw { left.cmp(&right) } else { self.compare_scaled([left, right])? };
+        Some(self.fails_if[(order as i8 + 1) as usize])
+    }
+
+    #[inline(never)]
+    fn compare_scaled(&self, raws: [i128; 2]) -> Option<Ordering> {
+        let [left, right] = self.sides.map(|side| side.coefficients);
+        let scaled = |raw: i128, own: (i64, i64, i64), divisor: i64| {
+            raw.checked_mul(own.0.into())?.checked_add(own.1.into())?.checked_mul(divisor.into())
         };
-        Some(!comparison.holds(order))
+        Some(scaled(raws[0], left, right.2)?.cmp(&scaled(raws[1], right, left.2)?))
     }
 }
 
 #[cold]
-fn report(arrival: &Arrival, check: &Check, rule: &Rule, raws: [Option<i128>; 2], ledger: &mut Ledger) {
+fn report(arrival: &Arrival, check: &Check, raws: [Option<i128>; 2], ledger: &mut Ledger) {
+    let rule = &arrival.codec.protocol.rules[check.rule];
     let [left, right] = check.sides;
     let topic = Topic::of(Code::Inconsistent, Severity::Error, arrival.protocol, left.message);
     let topic = Topic { signal: Some(left.signal), detail: check.rule as u64, ..topic };

@@ -2,9 +2,6 @@
 
 use cellwire_capture::Time;
 
-/// A device pauses if it skips more than half a round of its most frequent message.
-const PERIODS_IN_A_PAUSE: f64 = 1.5;
-
 /// Lengths of time are in nanoseconds.
 #[derive(Clone, Copy)]
 pub(super) struct Silence {
@@ -37,9 +34,10 @@ impl Silence {
     }
 }
 
+/// A device pauses if it skips more than half a round of its most frequent message.
 #[inline]
 pub(super) fn is_pause(length: i64, period: i64) -> bool {
-    length as f64 > PERIODS_IN_A_PAUSE * period as f64
+    length > period.saturating_add(period / 2)
 }
 
 /// A device, or a host, that sends periodic messages.

@@ -25,8 +25,9 @@ pub(super) struct Timing {
     codecs: Arc<[Codec]>,
     /// As a fraction of the period.
     tolerance: f64,
+    tracks: Vec<Track>,
     /// By protocol, message, and sender with its instance.
-    tracks: FxHashMap<(u32, u32, u64), Track>,
+    track_indexes: FxHashMap<(u32, u32, u64), usize>,
     /// By protocol and message, how many more may come because they were asked for.
     requested: FxHashMap<(usize, usize), u64>,
     /// By channel.
@@ -46,6 +47,7 @@ impl Timing {
             codecs,
             tolerance,
             tracks,
+            track_indexes: FxHashMap::default(),
             requested,
             channels: Box::new([None; 256]),
             presences,
@@ -56,7 +58,7 @@ impl Timing {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn advance(&mut self, channel: u8, now: Time) {
         self.start.get_or_insert(now);
         self.channels[usize::from(channel)].get_or_insert(Silence::new(now)).hear(now);
@@ -78,29 +80,34 @@ impl Timing {
 
     pub fn has_heard(&self, protocol: usize, channel: u8, source: u8) -> bool {
         let is_its = |track: &&Track| track.device() == (protocol, channel, Some(source));
-        self.tracks.values().filter(is_its).any(|track| self.message_of(track).sender != Sender::Host)
+        self.tracks.iter().filter(is_its).any(|track| self.message_of(track).sender != Sender::Host)
     }
 
     pub fn expect_extra(&mut self, protocol: usize, message: usize) {
         *self.requested.entry((protocol, message)).or_default() += 1;
     }
 
-    #[inline]
-    pub fn message(&mut self, arrival: &Arrival, index: usize, now: Time) {
-        let key = (arrival.protocol as u32, index as u32, arrival.sender_key(index));
-        let Some(track) = self.tracks.get_mut(&key) else { return self.add_track(key, arrival, now) };
+    /// `known` is kept by the caller for each sender of each message, until the recording ends.
+    #[inline(always)]
+    pub fn message(&mut self, arrival: &Arrival, index: usize, now: Time, known: &mut Option<usize>) {
+        if known.is_none() {
+            *known = self.find_or_start_track(arrival, index, now);
+        }
+        let Some(track) = known.map(|at| &mut self.tracks[at]) else { return };
         let (presence, line) = (&mut self.presences[track.presence], arrival.record.line());
         presence.hear(now, line, track.owed_period);
         track.add(now, line, presence, self.channels[usize::from(track.channel)].as_ref());
     }
 
+    /// It gives `None` unless the track is there already.
     #[cold]
-    fn add_track(&mut self, key: (u32, u32, u64), arrival: &Arrival, now: Time) {
-        if self.tracks.len() == MAX_TRACKS {
-            return;
+    fn find_or_start_track(&mut self, arrival: &Arrival, index: usize, now: Time) -> Option<usize> {
+        let key = (arrival.protocol as u32, index as u32, arrival.sender_key(index));
+        let known = self.track_indexes.get(&key).copied();
+        if known.is_some() || self.tracks.len() == MAX_TRACKS {
+            return known;
         }
-        let (index, device) =
-            (key.1 as usize, (arrival.protocol, arrival.record.channel_index(), arrival.source()));
+        let device = (arrival.protocol, arrival.record.channel_index(), arrival.source());
         let is_host = arrival.codec.protocol.messages[index].sender == Sender::Host;
         let presence = *self.presence_indexes.entry((device, is_host)).or_insert_with(|| {
             self.presences.push(Presence::new(now));
@@ -110,7 +117,9 @@ impl Timing {
             (Track::new(arrival, index, now, presence), &mut self.presences[presence]);
         presence.hear(now, arrival.record.line(), track.owed_period);
         track.paused_before = presence.paused;
-        self.tracks.insert(key, track);
+        self.track_indexes.insert(key, self.tracks.len());
+        self.tracks.push(track);
+        None
     }
 
     fn message_of(&self, track: &Track) -> &Message {
@@ -118,7 +127,8 @@ impl Timing {
     }
 
     pub fn end_recording(&mut self, modes: &Modes, ledger: &mut Ledger) {
-        let mut tracks: Vec<Track> = std::mem::take(&mut self.tracks).into_values().collect();
+        let mut tracks = std::mem::take(&mut self.tracks);
+        self.track_indexes.clear();
         // Some converters give every frame the same time.
         if self.start < self.latest() {
             self.has_run = true;

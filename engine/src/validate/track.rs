@@ -89,19 +89,21 @@ impl Track {
     }
 
     /// The sender and the channel have already heard this message.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, now: Time, line: u64, sender: &Presence, channel: Option<&Silence>) {
         let gap =
             Gap { after: (self.last_line, self.last), length: (now.nanos() - self.last.nanos()).max(0) };
-        self.pace.add(gap.after, gap.length);
         if self.pace.is_gap(gap.length) {
-            self.sort_gap(gap, sender, channel);
+            self.add_gap(gap, sender, channel);
+        } else {
+            self.pace.add(gap.after, gap.length);
         }
         (self.last, self.last_line) = (self.last.max(now), line);
     }
 
     #[cold]
-    fn sort_gap(&mut self, gap: Gap, sender: &Presence, channel: Option<&Silence>) {
+    fn add_gap(&mut self, gap: Gap, sender: &Presence, channel: Option<&Silence>) {
+        self.pace.add(gap.after, gap.length);
         let explains = |silence: Option<&Silence>| {
             let pause = silence.and_then(|silence| silence.pause_since(self.last, sender.shortest_period));
             pause.is_some_and(|pause| !self.pace.is_gap(gap.length - pause))

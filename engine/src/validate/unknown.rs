@@ -22,7 +22,7 @@ pub(super) struct Unknown {
 }
 
 impl Unknown {
-    #[inline]
+    #[inline(never)]
     pub fn check_request(
         &mut self,
         protocols: &Protocols,

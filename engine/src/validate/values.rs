@@ -4,7 +4,7 @@ use cellwire_spec::model::{Message, Raw, Signal};
 use rustc_hash::FxHashMap;
 
 use super::causes::{self, OtherRevisions, Suspicions};
-use crate::codec::{self, Codec, Flaw, Payload};
+use crate::codec::{self, Codec, Flaw, Getter, Payload};
 use crate::findings::{Code, Finding, Ledger, Topic};
 use crate::notice::Severity;
 use crate::protocols::Protocols;
@@ -28,9 +28,14 @@ struct MessageChecks {
     fills: Vec<u8>,
     /// A request or reply may name an entry that the guide lacks, which is no fault of its value.
     key_signal: Option<usize>,
-    suspicions: Vec<Suspicions>,
-    /// Each signal's last value that was found sound, which need not be checked again.
-    last_sound: Vec<Option<u64>>,
+    signals: Vec<SignalChecks>,
+}
+
+#[derive(Clone)]
+struct SignalChecks {
+    suspicions: Suspicions,
+    /// The last label, sentinel or other unusual value that was found sound. Those seldom change.
+    last_sound: Option<u64>,
 }
 
 impl MessageChecks {
@@ -42,8 +47,9 @@ impl MessageChecks {
             unused: unused.filter(|(_, mask)| *mask != 0 && !message.fill.is_empty()).collect(),
             fills: fills.collect(),
             key_signal: codec::key_signal(message),
-            last_sound: vec![None; message.signals.len()],
-            suspicions: message.signals.iter().map(Suspicions::new).collect(),
+            signals: (message.signals.iter())
+                .map(|signal| SignalChecks { suspicions: Suspicions::new(signal), last_sound: None })
+                .collect(),
         }
     }
 
@@ -59,6 +65,15 @@ impl MessageChecks {
     }
 }
 
+impl SignalChecks {
+    /// Whether these bits are sound, and rule out no suspicion.
+    #[inline(always)]
+    fn knows(&self, getter: &Getter, bits: u64) -> bool {
+        (getter.is_plain(bits) && self.suspicions.is_unmoved_by(getter, bits))
+            || self.last_sound == Some(bits)
+    }
+}
+
 impl Values {
     pub fn new(codecs: &[Codec]) -> Self {
         let messages =
@@ -66,19 +81,32 @@ impl Values {
         Self { messages: messages.collect(), revisions: FxHashMap::default(), flaws: Vec::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn check(&mut self, protocols: &Protocols, arrival: &Arrival, index: usize, ledger: &mut Ledger) {
+        let (checks, payload) = (&self.messages[arrival.protocol][index], arrival.payload);
+        let mut signals = arrival.codec.getters[index].iter().zip(&checks.signals);
+        let are_sound =
+            signals.all(|(getter, own)| getter.bits(payload).is_none_or(|bits| own.knows(getter, bits)));
+        if !are_sound || checks.stray_bytes(payload).next().is_some() {
+            self.examine(protocols, arrival, index, ledger);
+        }
+    }
+
+    #[inline(never)]
+    fn examine(&mut self, protocols: &Protocols, arrival: &Arrival, index: usize, ledger: &mut Ledger) {
         let (signals, getters) =
             (&arrival.codec.protocol.messages[index].signals, &arrival.codec.getters[index]);
         let checks = &mut self.messages[arrival.protocol][index];
-        for (at, (getter, last_sound)) in getters.iter().zip(&mut checks.last_sound).enumerate() {
-            let bits = getter.bits(arrival.payload);
-            let Some(raw) = getter.raw(arrival.payload).filter(|_| bits != *last_sound) else { continue };
+        for (at, (getter, own)) in getters.iter().zip(&mut checks.signals).enumerate() {
+            let Some(bits) = getter.bits(arrival.payload).filter(|&bits| !own.knows(getter, bits)) else {
+                continue;
+            };
+            let raw = getter.raw_of(bits);
             let flaw = getter.flaw(&signals[at], raw);
-            checks.suspicions[at].observe(&signals[at], getter, raw, flaw.is_some());
+            own.suspicions.observe(&signals[at], getter, raw, flaw.is_some());
             match flaw.filter(|_| checks.key_signal != Some(at)) {
                 Some(flaw) => self.flaws.push((at, raw, flaw)),
-                None => *last_sound = bits,
+                None => own.last_sound = Some(bits),
             }
         }
         let has_stray_bits = checks.stray_bytes(arrival.payload).next().is_some();
@@ -156,7 +184,7 @@ impl Values {
                     (Some(cause), _) => vec![cause],
                     (None, Some(at)) if entry.topic.severity == Severity::Error => {
                         let signal = &protocols.codecs[protocol].protocol.messages[index].signals[at];
-                        let suspicions = &self.messages[protocol][index].suspicions[at];
+                        let suspicions = &self.messages[protocol][index].signals[at].suspicions;
                         entry.finding.is_byte_swapped = suspicions.is_swapped();
                         suspicions.causes(signal)
                     }

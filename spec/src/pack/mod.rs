@@ -60,17 +60,24 @@ impl Pack for u128 {
         out.bytes.push(rest as u8);
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(from: &mut Reader) -> Option<Self> {
-        let (mut value, mut shift) = (0, 0);
-        loop {
-            let byte = u8::read(from)?;
-            value |= Self::from(byte & 0x7F).checked_shl(shift)?;
-            if byte < 0x80 {
-                return Some(value);
-            }
-            shift += 7;
+        match u8::read(from)? {
+            only @ ..0x80 => Some(only.into()),
+            first => read_higher_bits(from, first),
         }
+    }
+}
+
+fn read_higher_bits(from: &mut Reader, first: u8) -> Option<u128> {
+    let (mut value, mut shift) = (u128::from(first & 0x7F), 7);
+    loop {
+        let byte = u8::read(from)?;
+        value |= u128::from(byte & 0x7F).checked_shl(shift)?;
+        if byte < 0x80 {
+            return Some(value);
+        }
+        shift += 7;
     }
 }
 
@@ -134,6 +141,7 @@ impl<T: Pack> Pack for Option<T> {
         }
     }
 
+    #[inline]
     fn read(from: &mut Reader) -> Option<Self> {
         if bool::read(from)? { T::read(from).map(Some) } else { Some(None) }
     }

@@ -8,7 +8,7 @@ macro_rules! structs {
     ($($name:ident { $($field:ident)* })*) => {$(
         impl Pack for $name {
             fn write(&self, out: &mut Writer) {
-                $(self.$field.write(out);)*
+                $(Pack::write(&self.$field, out);)*
             }
 
             fn read(from: &mut Reader) -> Option<Self> {
@@ -28,8 +28,8 @@ macro_rules! enums {
                     match self {$(
                         Self::$variant $(($only))? $({ $($field),* })? => {
                             (Tag::$variant as u8).write(out);
-                            $($only.write(out);)?
-                            $($($field.write(out);)*)?
+                            $(Pack::write($only, out);)?
+                            $($(Pack::write($field, out);)*)?
                         }
                     )*}
                 }

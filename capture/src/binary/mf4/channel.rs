@@ -1,6 +1,7 @@
 //! A channel, which is one field of a record: where it is, and how its bits become a number.
 
 use super::file::{Block, File, damage, little_endian};
+use crate::binary::bytes::u64_at;
 use crate::binary::damage::Stop;
 
 const VARIABLE_LENGTH: u8 = 1;
@@ -97,11 +98,14 @@ impl Channel {
 
     #[inline]
     fn stored(&self, record: &[u8]) -> f64 {
-        let bytes = self.bytes(record);
         let is_big_endian = self.data_type % 2 == 1;
-        let word = match is_big_endian {
-            true => bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte)),
-            false => little_endian(bytes),
+        // The shifts below drop the bytes that follow the value.
+        let word = match u64_at(record, self.byte_offset) {
+            _ if is_big_endian => {
+                self.bytes(record).iter().fold(0, |word, &byte| word << 8 | u64::from(byte))
+            }
+            Some(word) => word,
+            None => little_endian(self.bytes(record)),
         };
         let spare = 64 - self.bits;
         let top_aligned = word >> self.bit_offset << spare;

@@ -32,7 +32,8 @@ pub(super) fn message(out: &mut Vec<u8>, template: &Template, decoded: &Decoded)
             out.extend_from_within(shared.clone());
         }
         writer.lead.write(out);
-        let note = value(out, shown);
+        let note = shown.note().unwrap_or_default();
+        value(out, shown);
         out.push(b',');
         out.extend_from_slice(&writer.unit);
         out.push(b',');
@@ -74,21 +75,13 @@ fn start(out: &mut Vec<u8>, record: Record, id: Id, source: Option<u8>) {
     out.push(b',');
 }
 
-/// Returns the note. A sentinel leaves the value empty, so that a column of numbers stays one.
-fn value<'a>(out: &mut Vec<u8>, shown: Shown<'a>) -> &'a str {
+/// A sentinel leaves the value empty, so that a column of numbers stays one.
+#[inline(always)]
+fn value(out: &mut Vec<u8>, shown: Shown) {
     match shown {
-        Shown::Number { writer, raw, in_range } => {
-            writer.write(out, raw);
-            return if in_range { "" } else { "out of range" };
-        }
-        Shown::Float { value, in_range } => {
-            out.extend(value.to_string().bytes());
-            return if in_range { "" } else { "out of range" };
-        }
-        // A spreadsheet would take a leading minus for a formula.
-        Shown::NotFinite("-infinity") => return "negative infinity",
-        Shown::NotFinite(word) => return word,
-        Shown::Sentinel(sentinel) => return sentinel.meaning.as_deref().unwrap_or(sentinel.kind.word()),
+        Shown::Number { writer, raw, .. } => writer.write(out, raw),
+        Shown::Float { value, .. } => out.extend(value.to_string().bytes()),
+        Shown::NotFinite(_) | Shown::Sentinel(_) => {}
         Shown::Unlabelled(raw) => writing::integer(out, raw),
         Shown::Bool(set) => out.extend_from_slice(if set { b"true" } else { b"false" }),
         Shown::Label(name) => out.extend_from_slice(name.as_bytes()),
@@ -96,7 +89,6 @@ fn value<'a>(out: &mut Vec<u8>, shown: Shown<'a>) -> &'a str {
         Shown::Flags(bits, names) => writing::flags(out, bits, names, b'|'),
         Shown::Text(text) => out.extend(cell(&text).bytes()),
     }
-    ""
 }
 
 /// Text as a cell that no spreadsheet runs as a formula.

@@ -47,11 +47,16 @@ pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, decoded: &Deco
         template.senders.keep(key, &out[start..]);
     }
     template.head.write(out);
-    template.write_values(out, decoded, |out, _, writer, shown| {
-        writer.lead.write(out);
-        value(out, shown);
-        out.push(b',');
-    });
+    template.write_values(
+        out,
+        decoded,
+        |out, _, writer, shown| {
+            writer.lead.write(out);
+            value(out, shown);
+            out.push(b',');
+        },
+        |out, _| out.push(b','),
+    );
     close(out, b'}');
     if !decoded.is_in_range {
         out.extend_from_slice(b",\"out_of_range\":[");

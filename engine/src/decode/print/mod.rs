@@ -1,5 +1,6 @@
 //! A sink that writes each message's values as text, JSON or CSV.
 
+mod cells;
 mod csv;
 mod json;
 mod recent;
@@ -10,6 +11,7 @@ mod writing;
 
 use std::io::{self, Write};
 
+pub use self::cells::{Cell, Cells};
 use self::template::Template;
 use super::sink::Sink;
 use super::values::{Decoded, Undecoded};

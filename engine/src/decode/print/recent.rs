@@ -1,4 +1,4 @@
-//! Remembers how recent values were written. A battery's values mostly repeat.
+//! Remembers how recent values were written: labels, flags, sentinels and numbers of one byte.
 
 pub(super) const USUAL_SLOTS: usize = 64;
 const MAX_BYTES: usize = 48;

@@ -11,7 +11,9 @@ pub(super) struct SignalWriter {
     pub lead: Phrase,
     /// What comes after a number.
     pub unit: Vec<u8>,
-    number: Option<NumberWriter>,
+    pub number: Option<NumberWriter>,
+    /// Whether it is a number of too many values to remember, which is shown in decimal.
+    is_wide: bool,
     /// In the unit that is shown.
     float: Option<Float>,
     /// `None` for a text, which no raw value stands for.
@@ -43,6 +45,23 @@ pub(super) enum Shown<'a> {
     Sentinel(&'a Sentinel),
 }
 
+impl<'a> Shown<'a> {
+    /// What a table says beside the value, or in its place.
+    #[inline(always)]
+    pub fn note(&self) -> Option<&'a str> {
+        match *self {
+            Self::Number { in_range, .. } | Self::Float { in_range, .. } => {
+                (!in_range).then_some("out of range")
+            }
+            // A spreadsheet would take a leading minus for a formula.
+            Self::NotFinite("-infinity") => Some("negative infinity"),
+            Self::NotFinite(word) => Some(word),
+            Self::Sentinel(sentinel) => Some(sentinel.meaning.as_deref().unwrap_or(sentinel.kind.word())),
+            _ => None,
+        }
+    }
+}
+
 impl SignalWriter {
     /// `unit` is given the unit of a number, and `flag` the name of a flag.
     pub fn new(
@@ -62,10 +81,24 @@ impl SignalWriter {
         let symbol =
             number.as_ref().map(|number| &number.unit).or(float.as_ref().map(|float| &float.scaling.unit));
         let unit = unit(symbol.map_or("", String::as_str)).into_bytes();
-        // A counter repeats only after it has been all the way round.
-        let slots = (1 << signal.field.width().min(8)).min(if signal.counter { 256 } else { USUAL_SLOTS });
+        let is_narrow = signal.field.width() <= u8::BITS;
+        let slots = if is_narrow { 1 << signal.field.width() } else { USUAL_SLOTS };
         let recent = (!matches!(signal.kind, Kind::Text(_))).then(|| Recent::new(slots));
-        Self { lead: Phrase::new(lead), unit, number, float, recent, flag_names }
+        Self {
+            lead: Phrase::new(lead),
+            unit,
+            is_wide: !is_narrow && !signal.hex,
+            number,
+            float,
+            recent,
+            flag_names,
+        }
+    }
+
+    /// A plain number that is best written anew. Looking for it among the recent values would seldom pay.
+    #[inline(always)]
+    pub fn wide_number(&self, getter: &Getter, bits: u64) -> Option<(&NumberWriter, i64)> {
+        self.number.as_ref().filter(|_| self.is_wide).zip(getter.ordinary(bits))
     }
 
     /// Returns false if the text of this value is not remembered.
@@ -93,7 +126,11 @@ impl SignalWriter {
     /// `None` if the payload ends before the signal.
     #[inline(always)]
     pub fn show<'a>(&'a self, signal: &'a Signal, getter: &Getter, payload: &Payload) -> Option<Shown<'a>> {
-        let raw = getter.raw(payload)?;
+        let bits = getter.bits(payload)?;
+        if let Some((writer, raw)) = self.number.as_ref().zip(getter.ordinary(bits)) {
+            return Some(Shown::Number { writer, raw: raw.into(), in_range: true });
+        }
+        let raw = getter.raw_of(bits);
         if let Some(sentinel) = signal.sentinel(raw) {
             return Some(Shown::Sentinel(sentinel));
         }

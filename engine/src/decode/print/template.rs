@@ -19,16 +19,22 @@ pub(super) struct Template {
 
 impl Template {
     /// The same as [`Template::each_value`], for a `write` whose output depends on nothing but the value.
+    /// After a number in range, `write` must put what `end_number` does.
     #[inline(always)]
     pub fn write_values(
         &mut self,
         out: &mut Vec<u8>,
         decoded: &Decoded,
         write: fn(&mut Vec<u8>, &Signal, &SignalWriter, Shown),
+        end_number: impl Fn(&mut Vec<u8>, &SignalWriter),
     ) {
         for (at, (getter, writer)) in decoded.getters().iter().zip(&mut self.signals).enumerate() {
             let Some(bits) = getter.bits(decoded.payload) else { continue };
-            if !writer.write_remembered(out, bits) {
+            if let Some((number, raw)) = writer.wide_number(getter, bits) {
+                writer.lead.write(out);
+                number.write(out, raw.into());
+                end_number(out, writer);
+            } else if !writer.write_remembered(out, bits) {
                 writer.write_anew(out, (&decoded.message().signals[at], getter), decoded.payload, write);
             }
         }

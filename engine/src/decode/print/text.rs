@@ -25,10 +25,15 @@ pub(super) fn template(message: &Message) -> Template {
 pub(super) fn message(out: &mut Vec<u8>, template: &mut Template, decoded: &Decoded) {
     start(out, decoded.record, decoded.id);
     template.head.write(out);
-    template.write_values(out, decoded, |out, signal, writer, shown| {
-        writer.lead.write(out);
-        value(out, signal, &writer.unit, shown);
-    });
+    template.write_values(
+        out,
+        decoded,
+        |out, signal, writer, shown| {
+            writer.lead.write(out);
+            value(out, signal, &writer.unit, shown);
+        },
+        |out, writer| out.extend_from_slice(&writer.unit),
+    );
     for &at in decoded.unsure {
         drop(write!(out, "  ({} is unsure)", decoded.message().signals[at].name));
     }

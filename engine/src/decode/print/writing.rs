@@ -61,20 +61,23 @@ pub(super) fn seconds(out: &mut Vec<u8>, time: Time) {
 /// Text that is written again and again. Copying it in whole blocks is faster than a call to `memcpy`.
 #[derive(Default)]
 pub(super) struct Phrase {
-    blocks: Vec<[u8; 32]>,
+    first: [u8; 32],
+    rest: Vec<[u8; 32]>,
     length: usize,
 }
 
 impl Phrase {
     pub fn new(text: impl AsRef<[u8]>) -> Self {
         let block = |chunk: &[u8]| std::array::from_fn(|at| chunk.get(at).copied().unwrap_or(0));
-        Self { blocks: text.as_ref().chunks(32).map(block).collect(), length: text.as_ref().len() }
+        let mut blocks = text.as_ref().chunks(32).map(block);
+        Self { first: blocks.next().unwrap_or_default(), rest: blocks.collect(), length: text.as_ref().len() }
     }
 
     #[inline(always)]
     pub fn write(&self, out: &mut Vec<u8>) {
         let end = out.len() + self.length;
-        self.blocks.iter().for_each(|block| out.extend_from_slice(block));
+        out.extend_from_slice(&self.first);
+        self.rest.iter().for_each(|block| out.extend_from_slice(block));
         out.truncate(end);
     }
 }
