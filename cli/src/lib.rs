@@ -11,6 +11,8 @@ mod interrupt;
 mod monitor;
 mod options;
 mod output;
+#[cfg(feature = "parquet")]
+mod parquet;
 mod show;
 mod terminal;
 mod text;

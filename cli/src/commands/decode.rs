@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
-use anyhow::Result;
-use cellwire_engine::Analyzer;
-use cellwire_engine::decode::{self, Filter, Printer};
+use anyhow::{Result, bail};
+use cellwire_engine::decode::{self, Filter, Printer, Sink};
+use cellwire_engine::{Analyzer, Setup};
 
 use crate::options::{self, TrafficArgs};
 use crate::output::Output;
@@ -22,6 +22,7 @@ const LIVE_LOOKAHEAD: Duration = Duration::from_millis(300);
   cellwire decode -p sigineer-bms 313#1403FFFEFF6540DD
   cellwire decode capture.blf --message battery_status --format csv -o status.csv
   cellwire decode --bus slcan:/dev/ttyACM0 --duration 30s
+  cellwire decode december.log -o december.parquet
   candump -L can0 | cellwire decode --format json")]
 pub(super) struct Args {
     #[command(flatten)]
@@ -39,7 +40,7 @@ pub(super) struct Args {
     #[arg(long)]
     unknown: bool,
 
-    /// Give temperatures in degC rather than kelvin in JSON and CSV, as text always does
+    /// Give temperatures in degC rather than kelvin in JSON, CSV and Parquet, as text always does
     #[arg(long)]
     celsius: bool,
 
@@ -56,23 +57,52 @@ enum Format {
     Json,
     /// A row for each signal
     Csv,
+    /// The same rows with types, for DuckDB, Polars and Spark
+    Parquet,
 }
 
 pub(super) fn run(args: Args) -> Result<ExitCode> {
     let path = args.output.as_deref();
     args.traffic.protect_from(path)?;
     let format = match (args.format, options::extension(path).as_deref()) {
+        (Some(Format::Parquet), _) | (None, Some("parquet")) => return write_parquet(&args),
         (Some(Format::Csv), _) | (None, Some("csv")) => decode::Format::Csv,
         (Some(Format::Json), _) | (None, Some("json" | "jsonl" | "ndjson")) => decode::Format::Json,
         _ => decode::Format::Text,
     };
-    let mut filter = Filter::default();
-    (filter.messages, filter.undecoded) = (args.message, args.unknown);
     let (setup, printer) = (args.traffic.setup()?, Printer::new(format, Output::open(path)?));
-    let mut analyzer = Analyzer::decode(setup, filter, printer.celsius(args.celsius), terminal::notice)?;
-    let shows_progress = path.is_some() || !io::stdout().is_terminal();
-    let capture = args.traffic.capture()?.with_progress(shows_progress);
-    capture.feed_within(&mut analyzer, Some(LIVE_LOOKAHEAD))?;
-    analyzer.finish()?.into_inner().finish()?;
+    args.decode(setup, printer.celsius(args.celsius))?.into_inner().finish()?;
     Ok(ExitCode::SUCCESS)
+}
+
+#[cfg(feature = "parquet")]
+fn write_parquet(args: &Args) -> Result<ExitCode> {
+    if args.goes_to_terminal() {
+        bail!("Parquet is not text: name a file with -o");
+    }
+    let (setup, output) = (args.traffic.setup()?, Output::open(args.output.as_deref())?);
+    args.decode(setup, crate::parquet::ParquetWriter::new(output, args.celsius)?)?.finish()?.finish()?;
+    Ok(ExitCode::SUCCESS)
+}
+
+#[cfg(not(feature = "parquet"))]
+fn write_parquet(_: &Args) -> Result<ExitCode> {
+    bail!(
+        "this cellwire was built without Parquet: install it with the feature `parquet`, or use --format csv"
+    )
+}
+
+impl Args {
+    fn goes_to_terminal(&self) -> bool {
+        self.output.as_ref().is_none_or(|path| path.as_os_str() == "-") && io::stdout().is_terminal()
+    }
+
+    fn decode<S: Sink>(&self, setup: Setup, sink: S) -> Result<S> {
+        let mut filter = Filter::default();
+        (filter.messages, filter.undecoded) = (self.message.clone(), self.unknown);
+        let mut analyzer = Analyzer::decode(setup, filter, sink, terminal::notice)?;
+        let capture = self.traffic.capture()?.with_progress(!self.goes_to_terminal());
+        capture.feed_within(&mut analyzer, Some(LIVE_LOOKAHEAD))?;
+        Ok(analyzer.finish()?)
+    }
 }
