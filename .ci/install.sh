@@ -17,8 +17,7 @@ cp "$root/examples/battery.log" .
 install_and_use() {
   local home=$away/$1
   shift
-  cargo install --debug --config profile.dev.package.cellwire-spec.opt-level=0 \
-    --target-dir "$root/target" --root "$home" "$@"
+  cargo install --debug --target-dir "$root/target" --root "$home" "$@"
   "$home/bin/cellwire" validate battery.log | grep '^passed: 1 warning'
   "$home/bin/cellwire" export -p mg-master-hv | cmp - "$root/generated/dbc/mg-master-hv.dbc"
 }

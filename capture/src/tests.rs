@@ -1,4 +1,4 @@
-//! Seeded property tests on every sample, and what `convert` cannot show to `tests/tests/captures*.rs`.
+//! Seeded property tests on every sample, and what `convert` cannot show to `tests/tests/command`.
 
 use std::fs;
 use std::io::Write;

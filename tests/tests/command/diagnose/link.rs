@@ -1,0 +1,117 @@
+//! Silence, pauses and refusals.
+
+use super::rigs::{ALL, Outcome, Rig, YES};
+use crate::validating::Log;
+
+fn healthy(rig: Rig, seconds: u32) -> Log {
+    rig.log(seconds, |_, _| {})
+}
+
+fn is_from_host(frame: &str) -> bool {
+    frame.starts_with("301#") || frame.starts_with("18FFB120#")
+}
+
+fn battery_silent(rig: Rig, seconds: u32, is_silent: impl Fn(f64) -> bool) -> Outcome {
+    let mut log = healthy(rig, seconds);
+    log.0.retain(|(time, frame)| is_from_host(frame) || !is_silent(*time));
+    Outcome::of(&log, rig.protocol())
+}
+
+#[test]
+fn a_silent_battery_fails_validate_too() {
+    for rig in [Rig::Sigineer, Rig::Mg] {
+        let outcome = battery_silent(rig, 8, |_| true);
+        outcome.finds(&["error missing"]).says("the battery is silent").validate_finds(&["error missing"]);
+        assert_eq!(outcome.run(&["validate", "--allow", "missing"]).status, 1);
+        assert!(outcome.text().starts_with("Battery   NOT HEARD"));
+    }
+}
+
+#[test]
+fn a_battery_that_falls_silent_allows_nothing() {
+    for rig in [Rig::Sigineer, Rig::Mg] {
+        let outcome = battery_silent(rig, 25, |time| time >= 6.0);
+        outcome.finds(&["error missing"]).allows(None, None).validate_finds(&["error missing"]);
+        assert!(outcome.text().contains("the battery is SILENT for the last"));
+    }
+}
+
+#[test]
+fn a_pause_is_one_gap_which_allowing_missing_covers() {
+    for rig in ALL {
+        let outcome = battery_silent(rig, 20, |time| (6.0..12.0).contains(&time));
+        outcome.finds(&["warning gap"]).says("pauses for").allows(YES, YES).validate_finds(&["warning gap"]);
+        outcome.run(&["validate", "--strict"]).expect(1);
+        outcome.run(&["validate", "--strict", "--allow", "missing"]).expect(0);
+    }
+}
+
+#[test]
+fn one_lost_round_is_no_gap() {
+    battery_silent(Rig::Sigineer, 20, |time| (6.0..7.0).contains(&time)).finds(&[]);
+    battery_silent(Rig::Mg, 20, |time| (6.0..6.25).contains(&time)).finds(&[]);
+}
+
+#[test]
+fn a_clock_that_is_set_forward_is_one_gap() {
+    for (rig, jump) in [(Rig::Sigineer, 3600.0), (Rig::Mg, 3600.0), (Rig::Inventus, 1.7e9)] {
+        let mut log = healthy(rig, 16);
+        log.0.iter_mut().filter(|(time, _)| *time >= 8.0).for_each(|(time, _)| *time += jump);
+        Outcome::of(&log, rig.protocol()).finds(&["warning gap"]).says("clock");
+    }
+}
+
+#[test]
+fn an_nmt_stop_is_one_gap_that_names_it() {
+    let mut log = healthy(Rig::Inventus, 20);
+    log.0.retain(|(time, _)| !(6.0..12.0).contains(time));
+    let log = log.with(&[(5.9, "000#0231"), (11.9, "000#0131")]);
+    Outcome::of(&log, Rig::Inventus.protocol()).finds(&["warning gap"]).says("nmt_not_operational");
+}
+
+#[test]
+fn an_sdo_abort_is_named_with_its_reason() {
+    let with = |frames| Outcome::of(&healthy(Rig::Inventus, 6).with(frames), Rig::Inventus.protocol());
+    let read = with(&[(1.1, "631#4018100400000000"), (1.11, "5B1#8018100411000906")]);
+    read.finds(&["warning refused"]).says("refuses a read of serial_number: no such sub index");
+    let write = with(&[(1.1, "631#2B171000C8000000"), (1.11, "5B1#8017100010000706")]);
+    write.finds(&["error refused"]).says("refuses a write to producer_heartbeat_time: wrong length");
+    write.validate_finds(&["warning refused"]);
+    with(&[(1.1, "631#2B171000C8000000"), (1.11, "5B1#6017100000000000")]).finds(&[]);
+    with(&[(1.1, "631#2B171000C8000000")]).finds(&["error no-response"]).says("gets no answer");
+}
+
+#[test]
+fn a_stalled_transfer_names_the_side_that_stopped() {
+    let frames =
+        [(1.1, "631#4008100000000000"), (1.11, "5B1#4108100009000000"), (1.12, "631#6000000000000000")];
+    let outcome = Outcome::of(&healthy(Rig::Inventus, 6).with(&frames), Rig::Inventus.protocol());
+    outcome.finds(&["warning transport"]).says("does not send the next segment");
+}
+
+#[test]
+fn a_refused_or_unanswered_register_write_is_an_error() {
+    let about_writes = |answer: &[(f64, &str)]| {
+        let log = Log::simulated("mg-master-hv", 6, &[]).with(&[(1.1, "1CEF5020#6699780321500000")]);
+        Outcome::of(&log.with(answer), "mg-master-hv")
+    };
+    about_writes(&[(1.11, "1CEF2050#6699020078030083")]).finds(&["error refused"]).says("invalid value");
+    about_writes(&[]).finds(&["error no-response"]);
+    about_writes(&[(1.11, "1CEFFF50#6699780311000000")]).finds(&[]);
+}
+
+#[test]
+fn random_frames_are_noise_and_an_unknown_protocol_is_not() {
+    let mut random = fastrand::Rng::with_seed(7);
+    for ids in [0..0x800, 0x300..0x380] {
+        let frame =
+            |at| (f64::from(at) / 1000.0, format!("{:03X}#{:016X}", random.u16(ids.clone()), random.u64(..)));
+        let document = Log((0..3000).map(frame).collect()).run(&["diagnose"]);
+        assert_eq!(document["batteries"], serde_json::json!([]));
+        assert!(document["findings"].to_string().contains("bit rate"), "{document}");
+    }
+    let frame = |at| (f64::from(at) / 10.0, format!("{:03X}#0102030405060708", 0x120 + at % 3));
+    let findings = Log((0..60).map(frame).collect()).run(&["diagnose"])["findings"].to_string();
+    assert!(findings.contains("sound, but its protocol is unknown. It uses the ids 0x120, 0x121, 0x122."));
+    assert!(!findings.contains("bit rate"));
+}
