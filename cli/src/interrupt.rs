@@ -24,11 +24,31 @@ pub(crate) fn catch() {
     });
 }
 
-/// The same for `kill`, with which a service manager or `timeout` stops a recording.
+/// The same for `kill`, with which a service manager or `timeout` stops a recording, and for a closed terminal.
 pub(crate) fn catch_termination() {
     catch();
     #[cfg(all(unix, feature = "live"))]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGTERM, INTERRUPTED.clone());
+    {
+        use signal_hook::consts::{SIGHUP, SIGTERM};
+
+        let _ = signal_hook::flag::register(SIGTERM, INTERRUPTED.clone());
+        if !is_under_nohup() {
+            let _ = signal_hook::flag::register(SIGHUP, INTERRUPTED.clone());
+        }
+    }
+}
+
+/// Whether hang-ups are ignored, which a handler would undo.
+#[cfg(all(unix, feature = "live"))]
+fn is_under_nohup() -> bool {
+    use std::io::IsTerminal;
+
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored =
+        status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    // Only Linux has that file. Elsewhere the sign is that nohup takes standard error off the terminal.
+    ignored
+        .map_or(!std::io::stderr().is_terminal(), |mask| mask >> (signal_hook::consts::SIGHUP - 1) & 1 != 0)
 }
 
 /// The same for every signal that would leave the terminal as it is. `restore` runs if the process ends at once.
@@ -36,7 +56,5 @@ pub(crate) fn catch_all(restore: fn()) {
     let _ = CLEAN_UP.set(restore);
     catch_termination();
     #[cfg(all(unix, feature = "live"))]
-    for signal in [signal_hook::consts::SIGHUP, signal_hook::consts::SIGQUIT] {
-        let _ = signal_hook::flag::register(signal, INTERRUPTED.clone());
-    }
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGQUIT, INTERRUPTED.clone());
 }

@@ -48,7 +48,9 @@ def agrees(ours: Any, variable: canopen.variable.Variable) -> bool:
     if isinstance(ours, list):
         names = dict(re.findall(r"bit (\d+) is (\w+)\b(?!\.\.\.)", description))
         bits = [str(bit) for bit in range(64) if raw >> bit & 1]
-        return len(bits) == len(ours) and all(names.get(bit, name) == name for bit, name in zip(bits, ours, strict=True))
+        return len(bits) == len(ours) and all(
+            names.get(bit, name) == name for bit, name in zip(bits, ours, strict=True)
+        )
     if isinstance(ours, str) and not isinstance(raw, str):
         return f"{raw} is {ours}" in description
     return ours == raw if isinstance(ours, str) else math.isclose(ours, variable.phys, rel_tol=1e-6)

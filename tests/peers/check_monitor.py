@@ -113,6 +113,15 @@ def a_bus_is_watched_until_it_is_unplugged() -> None:
     expect_equal((adapter.opened, adapter.sent), ([("silent", 500_000)], []), "what it did on the bus")
 
 
+def a_long_name_leaves_the_mode_in_sight() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        port = Path(folder) / "usb-Openlight_Labs_CANable2_b158aa7_github.com_normaldotcom_canable2.git-if00"
+        port.symlink_to(Adapter().path)
+        with Window("--bus", f"slcan:{port}", "--bitrate", "500k") as window:
+            window.tmux("resize-window", "-x", "80", "-y", "24")
+            window.await_text("canable2.git-if00   500 kbit/s, silent", "0 frames")
+
+
 def each_signal_restores_the_terminal_and_closes_the_bus() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
         adapter = Adapter()
@@ -144,6 +153,7 @@ run_all(
     findings_clear_in_a_pipe,
     a_real_capture_ends_as_diagnose_does,
     a_bus_is_watched_until_it_is_unplugged,
+    a_long_name_leaves_the_mode_in_sight,
     each_signal_restores_the_terminal_and_closes_the_bus,
     closing_the_terminal_ends_it_and_closes_the_bus,
     an_input_that_fails_restores_the_terminal,

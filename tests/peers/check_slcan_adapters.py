@@ -9,12 +9,13 @@ import tempfile
 import time
 from pathlib import Path
 
-from common import CELLWIRE, cellwire, expect_equal
-from slcan_rig import Adapter, Running, expect_in, run_all, wait_for
+from common import CELLWIRE, cellwire, expect_equal, shared
+from slcan_rig import Adapter, Busy, Running, expect_in, run_all, wait_for
 
 SIGINEER = ("-p", "sigineer-bms")
 ROUND = [line.split()[2] for line in cellwire("simulate", *SIGINEER, "--duration", "900ms").splitlines()]
 STATUS = "313#1403FFFEFF6540DD"
+REAL_BATTERY = re.findall(r"\w+#\w*", cellwire("convert", shared("captures/power-system/ecoworthy-cubix100-pylon.log")))
 
 
 def keep_sending(adapter: Adapter, process: Running, until: str, *frames: str) -> None:
@@ -35,14 +36,14 @@ def each_firmware_is_opened_silently_and_closed() -> None:
             adapter.hear(STATUS)
             listener.await_text("voltage=51.23 V")
             listener.interrupt(0)
-        wait_for("the channel to be closed", lambda adapter=adapter: adapter.mode == "closed")
+        wait_for("it to be left as it was", lambda it=adapter: it.mode == "closed" and not it.is_m1)
         expect_equal((adapter.opened, adapter.sent), ([("silent", 500_000)], []), firmware)
         expect_equal("cannot be shown to be silent" in listener.err, firmware == "mute", f"the warning for {firmware}")
         expect_equal("" in adapter.commands, False, "a bare line end, which makes a CANable repeat its last frame")
 
 
 def an_adapter_that_cannot_be_silent_needs_ack() -> None:
-    for firmware in ("stock-canable", "no-silent-mode"):
+    for firmware in ("stock-canable", "no-silent-mode", "m-sets-a-filter"):
         adapter = Adapter(firmware)
         for options, advice in ((SIGINEER, "give --ack"), ((), "--ack and --bitrate"), (("--ack",), "with --bitrate")):
             with Running("diagnose", *options, "--bus", adapter.name) as refused:
@@ -64,6 +65,105 @@ def the_bit_rate_is_found_silently() -> None:
         expect_equal(adapter.opened[0], ("silent", 500_000), "the first try")
         normal = [rate for mode, rate in adapter.opened if mode == "normal"]
         expect_equal(normal, [250_000] if options else [], "the rates at which it took part")
+
+
+def an_adapter_never_takes_part_at_a_rate_that_it_can_tell_is_wrong() -> None:
+    for firmware, command in (
+        ("lawicel", ("simulate", "-p", "mg-master-hv", "--transmit")),
+        ("weact", ("read", "-p", "mg-master-hv", "--transmit")),
+        ("canable-2.5", ("diagnose", "--ack", "--bitrate", "250k")),
+    ):
+        adapter = Busy(REAL_BATTERY, firmware)
+        with Running(*command, "--bus", adapter.name) as refused:
+            expect_in("the bus runs at 500 kbit/s, and not at 250 kbit/s", refused.end(2).err)
+        expect_equal((adapter.opened, adapter.sent), ([("silent", 250_000), ("silent", 500_000)], []), firmware)
+
+
+def ack_records_only_what_comes_after_the_change_of_mode() -> None:
+    for frames, tries in ((REAL_BATTERY, [500_000]), ([], [500_000, 250_000])):
+        adapter = Busy(frames)
+        with Running("convert", "--ack", "--bitrate", "500k", "--bus", adapter.name) as recorder:
+            recorder.await_text("acknowledging")
+            adapter.await_reading()
+            expect_equal([line.split()[2] for line in recorder.interrupt(0).out.splitlines()], frames, "the log")
+        expect_equal(adapter.opened, [*(("silent", rate) for rate in tries), ("normal", 500_000)], "the modes")
+
+
+def a_command_that_is_ignored_is_not_taken_for_done() -> None:
+    adapter = Busy(ROUND, "ignores-l")
+    with Running("convert", "--bitrate", "500k", "--duration", "100ms", "--bus", adapter.name) as recorder:
+        expect_in("cannot be shown to be silent", recorder.end(0).err)
+    expect_equal(adapter.opened, [], "how it was opened")
+    # It heard nothing while it seemed silent, which does not show that no battery is there.
+    with Running("simulate", *SIGINEER, "--transmit", "--bus", adapter.name) as refused:
+        expect_in("nothing was sent: a battery is already on this bus", refused.end(2).err)
+    expect_equal(adapter.sent, [], "what was sent")
+
+
+def an_unconfirmed_bit_rate_keeps_the_adapter_closed() -> None:
+    adapter = Adapter("ignores-s")
+    with Running("diagnose", *SIGINEER, "--ack", "--bus", adapter.name) as refused:
+        expect_in("does not confirm the bit rate", refused.end(2).err)
+    expect_equal(adapter.opened, [], "how it was opened")
+
+
+def an_adapter_that_restarts_is_waited_for() -> None:
+    class Restarting(Adapter):
+        """It misses the first commands, and prints a banner meanwhile."""
+
+        is_up = False
+
+        def obey(self, command: str) -> str:
+            if self.is_up:
+                return super().obey(command)
+            self.is_up = command == "V"
+            return "ets Jul 29 2019 12:21:46\r\n" * self.is_up
+
+    with Running("convert", "--bitrate", "500k", "--bus", Restarting().name) as recorder:
+        recorder.await_text("(500 kbit/s, silent)")
+        expect_equal("garbage" in recorder.interrupt(0).err, False, recorder.err)
+
+
+def a_bus_that_is_dead_or_at_another_rate_never_passes() -> None:
+    for command, adapter in (("validate", Adapter()), ("diagnose", Busy(ROUND, bitrate=250_000))):
+        with Running(command, *SIGINEER, "--bus", adapter.name, "--duration", "300ms", "--format", "json") as listener:
+            expect_equal(json.loads(listener.end(1).out)["passed"], False, command)
+        expect_in("nothing is heard on", listener.err)
+
+
+def a_hang_up_ends_a_recording_unless_it_is_ignored() -> None:
+    for disposition in ("--default-signal=HUP", "--ignore-signal=HUP"):
+        adapter = Busy(ROUND)
+        with tempfile.TemporaryDirectory() as folder:
+            log, frames = Path(folder) / "bus.log", list(ROUND)
+            args = ("convert", "--bus", adapter.name, "--bitrate", "500k", "-o", log)
+            with Running(*args, under=("env", disposition)) as recorder:
+                recorder.await_text("listening on")
+                adapter.await_reading()
+                recorder.process.send_signal(signal.SIGHUP)
+                if "ignore" in disposition:
+                    adapter.await_reading()
+                    adapter.hear(STATUS)
+                    frames.append(STATUS)
+                    adapter.await_reading()
+                    recorder.process.terminate()
+                recorder.end(0)
+            expect_equal([line.split()[2] for line in log.read_text().splitlines()], frames, disposition)
+
+
+def a_stopped_process_does_not_blame_the_battery_unnoticed() -> None:
+    adapter = Adapter()
+    with Running("convert", "--bus", adapter.name, "--bitrate", "500k") as recorder:
+        recorder.await_text("listening on")
+        adapter.await_reading()
+
+        def is_told() -> bool:
+            recorder.process.send_signal(signal.SIGSTOP)
+            time.sleep(1.5)
+            recorder.process.send_signal(signal.SIGCONT)
+            return "cellwire was held up for" in recorder.err
+
+        wait_for("the warning", is_told, lambda: recorder.err)
 
 
 def a_lone_battery_and_a_dead_bus_get_advice() -> None:
@@ -120,6 +220,7 @@ def what_was_heard_outlives_the_adapter() -> None:
         adapter.unplug()
         expect_in(f"{len(ROUND)} frames of sigineer-bms", listener.end(1, 2).out)
     expect_in("is gone: it was unplugged", listener.err)
+    expect_in("the listening was cut short", listener.out)
     for end, status in ((Adapter.unplug, 2), (None, 0)):
         adapter = Adapter()
         with tempfile.TemporaryDirectory() as folder:
@@ -176,30 +277,34 @@ def nothing_is_sent_without_transmit_or_beside_a_battery() -> None:
             expect_in("no frame is sent without --transmit", refused.end(2).err)
     expect_equal(adapter.commands, [], "what the adapter was told")
 
-    class Occupied(Adapter):
-        """Its bus has a frame as soon as it is opened."""
-
-        frame = ""
-
-        def obey(self, command: str) -> str:
-            return super().obey(command) + (self.frame if command == "L" else "")
-
-    for command, frame, cause in (
-        (("simulate", *SIGINEER), "t31381403FFFEFF6540DD\r", "nothing was sent: a battery is already on this bus"),
-        (("read", "-p", "mg-master-hv"), "T18EEFF200\r", "another device has the address 0x20"),
+    for command, frames, cause in (
+        (("simulate", *SIGINEER), [STATUS], "nothing was sent: a battery is already on this bus: it sends on the id"),
+        (("simulate", *SIGINEER), REAL_BATTERY, "nothing was sent: a battery is already on this bus (pylontech-lv)"),
+        (("read", "-p", "mg-master-hv", "--bitrate", "500k"), ["18EEFF20#"], "another device has the address 0x20"),
     ):
-        adapter = Occupied()
-        adapter.frame = frame
+        adapter = Busy(frames)
         with Running(*command, "--bus", adapter.name, "--transmit") as refused:
             expect_in(cause, refused.end(2).err)
-        expect_equal(([mode for mode, _ in adapter.opened], adapter.sent), (["silent"], []), command[0])
+        expect_equal(adapter.sent, [], command[0])
 
-    adapter = Adapter()
+    adapter = Busy([frame for frame in ROUND if frame.startswith(("301", "211"))])
     with Running("simulate", *SIGINEER, "--bus", adapter.name, "--transmit") as battery:
         wait_for("the battery's frames", lambda: adapter.sent)
         adapter.hear(STATUS)
         expect_in("the play was stopped", battery.end(2).err)
     expect_equal([line for line in adapter.sent if line.startswith(("t301", "t211"))], [], "the inverter's frames")
+
+
+def a_battery_with_an_address_is_joined_only_at_a_chosen_one() -> None:
+    log = cellwire("simulate", "-p", "mg-master-hv", "--source", "0x51", "--duration", "2s")
+    adapter = Busy(re.findall(r"\w+#\w*", log), bitrate=250_000)
+    play = ("simulate", "-p", "mg-master-hv", "--bus", adapter.name, "--transmit")
+    with Running(*play) as refused:
+        expect_in("(mg-master-hv at 0x51)", refused.end(2).err)
+    expect_equal(adapter.sent, [], "what was sent")
+    with Running(*play, "--source", "0x52") as battery:
+        wait_for("the battery's frames", lambda: adapter.sent, lambda: battery.err)
+        expect_in("warning: a battery is already on this bus", battery.interrupt(0).err)
 
 
 def read_finds_and_asks_a_simulated_battery() -> None:
@@ -221,6 +326,14 @@ run_all(
     each_firmware_is_opened_silently_and_closed,
     an_adapter_that_cannot_be_silent_needs_ack,
     the_bit_rate_is_found_silently,
+    an_adapter_never_takes_part_at_a_rate_that_it_can_tell_is_wrong,
+    ack_records_only_what_comes_after_the_change_of_mode,
+    a_command_that_is_ignored_is_not_taken_for_done,
+    an_unconfirmed_bit_rate_keeps_the_adapter_closed,
+    an_adapter_that_restarts_is_waited_for,
+    a_bus_that_is_dead_or_at_another_rate_never_passes,
+    a_hang_up_ends_a_recording_unless_it_is_ignored,
+    a_stopped_process_does_not_blame_the_battery_unnoticed,
     a_lone_battery_and_a_dead_bus_get_advice,
     a_battery_that_falls_silent_on_an_empty_bus_fails,
     each_command_takes_a_bus_and_ends_by_itself,
@@ -228,6 +341,7 @@ run_all(
     what_was_heard_outlives_the_adapter,
     a_port_that_cannot_be_opened_is_explained,
     nothing_is_sent_without_transmit_or_beside_a_battery,
+    a_battery_with_an_address_is_joined_only_at_a_chosen_one,
     read_finds_and_asks_a_simulated_battery,
 )
 run_all(frames_that_a_blocked_output_drops_are_counted)

@@ -24,6 +24,9 @@ RATES = {"4": 125_000, "5": 250_000, "6": 500_000, "8": 1_000_000}
 VERSIONS = {
     "lawicel": "V1013",
     "no-silent-mode": "V1010",
+    "m-sets-a-filter": "slcan for ESP32 1.2",
+    "ignores-l": "V1011",
+    "ignores-s": "V1012",
     "weact": "WeAct Studio V1.0.0.6",
     "canable-2.5": "+Board: Multiboard\tMCU: STM32G431\tSlcan: 103",
     "stock-canable": "16e7497-dirty github.com/normaldotcom/canable2.git",
@@ -128,6 +131,8 @@ class Adapter(Terminal):
         if command == "F" and self.firmware == "lawicel" and self.mode != "closed":
             flags, self.flags = self.flags, 0
             return f"F{flags:02X}\r"
+        if (command[:1], self.firmware) in (("L", "ignores-l"), ("S", "ignores-s")):
+            return ""
         is_done = self.carry_out(command)
         if self.firmware == "canable-2.5":
             return ("#\r" if is_done else "#1\r") if self.has_feedback else ""
@@ -145,7 +150,7 @@ class Adapter(Terminal):
             return False
         elif re.fullmatch("S[4568]", command):
             self.rate = RATES[command[1]]
-        elif command in ("M0", "M1") and self.firmware in ("weact", "stock-canable"):
+        elif command in ("M0", "M1") and self.firmware in ("weact", "stock-canable", "m-sets-a-filter"):
             self.is_m1 = command == "M1"
         elif command == "MF" and self.firmware == "canable-2.5":
             self.has_feedback = True
@@ -181,12 +186,25 @@ class Adapter(Terminal):
         wait_for("two requests for the status", lambda: self.commands.count("F") >= known + 2)
 
 
+class Busy(Adapter):
+    """Its bus has these frames whenever it is opened at the right rate, so they cannot come too late."""
+
+    def __init__(self, frames: list[str], firmware: str = "lawicel", bitrate: int = 500_000) -> None:
+        self.traffic = "".join(f"{slcan_line(frame)}\r" for frame in frames)
+        super().__init__(firmware, bitrate)
+
+    def obey(self, command: str) -> str:
+        was_on_bus, answer = self.is_on_bus(), super().obey(command)
+        return answer + (self.traffic if self.is_on_bus() and not was_on_bus else "")
+
+
 class Running:
     """cellwire in the background."""
 
-    def __init__(self, *args: str | Path, reads_output: bool = True) -> None:
+    def __init__(self, *args: str | Path, reads_output: bool = True, under: tuple[str, ...] = ()) -> None:
         self.args = " ".join(map(str, args))
-        self.process = subprocess.Popen([CELLWIRE, *args], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+        command = [*under, CELLWIRE, *args]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
         self.lines: dict[str, list[str]] = {"out": [], "err": []}
         self.readers: list[threading.Thread] = []
         self.read("err", self.process.stderr)

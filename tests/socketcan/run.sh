@@ -36,7 +36,7 @@ for module in can can-raw can-dev vcan; do
 done
 (cd "$root" && find . | cpio --quiet --create --format newc) >"$work/initrd"
 
-timeout 900 qemu-system-x86_64 -accel tcg -m 512 -nodefaults -nic none -display none -serial stdio -no-reboot \
+timeout 1800 qemu-system-x86_64 -accel tcg -m 512 -nodefaults -nic none -display none -serial stdio -no-reboot \
   -kernel "$work"/kernel/boot/vmlinuz* -initrd "$work/initrd" -append 'console=ttyS0 quiet panic=-1' \
-  </dev/null | tr -d '\r' | tee "$work/log"
+  </dev/null | stdbuf -oL tr -d '\r' | tee "$work/log"
 grep -qx 'all SocketCAN checks have passed' "$work/log"

@@ -4,6 +4,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use anyhow::Result;
 use cellwire_capture::{Batch, Event, Time};
+use cellwire_engine::builtin_protocol;
 use cellwire_engine::encode::BusFrame;
 use cellwire_spec::Spec;
 
@@ -12,9 +13,6 @@ use crate::terminal;
 pub(super) trait Driver: Send {
     /// Waits until something comes, and adds that to `heard`. An error means that the bus is gone.
     fn receive(&mut self, wait: Duration, heard: &mut Batch) -> Result<()>;
-
-    /// Leaves silent mode, so that frames can be sent.
-    fn take_part(&mut self, heard: &mut Batch) -> Result<()>;
 
     fn send(&mut self, frame: &BusFrame) -> Result<()>;
 
@@ -38,7 +36,7 @@ pub(crate) enum Manner {
     /// The other devices cannot tell that anyone listens.
     Silent,
     Acknowledging,
-    /// Silent until the first frame is sent, if the adapter is known to be able to.
+    /// It acknowledges too, but its command has no use for advice on listening.
     AboutToSend,
 }
 
@@ -52,18 +50,25 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(given: Option<u32>, spec_rates: &[u32], manner: Manner) -> Result<Self> {
-        let mut rates = given.map_or_else(|| spec_rates.to_vec(), |rate| vec![rate]);
-        if rates.is_empty() {
-            for id in Spec::builtin_ids() {
-                rates.extend(Spec::builtin(id)?.newest().bitrate);
-            }
-        }
-        // At a rate that is too low, an adapter waits longer for the bus to seem idle.
-        rates.sort_unstable_by(|a, b| b.cmp(a));
-        rates.dedup();
-        Ok(Self { rates, is_rate_given: given.is_some(), manner })
+    pub fn new(given: Option<u32>, spec_rates: &[u32], manner: Manner) -> Self {
+        let rates = match given {
+            Some(rate) => vec![rate],
+            None if spec_rates.is_empty() => builtin_rates(),
+            None => fastest_first(spec_rates.to_vec()),
+        };
+        Self { rates, is_rate_given: given.is_some(), manner }
     }
+}
+
+pub(super) fn builtin_rates() -> Vec<u32> {
+    fastest_first(Spec::builtin_ids().filter_map(|id| builtin_protocol(id)?.bitrate).collect())
+}
+
+/// At a rate that is too low, an adapter waits longer for the bus to seem idle.
+fn fastest_first(mut rates: Vec<u32>) -> Vec<u32> {
+    rates.sort_unstable_by(|a, b| b.cmp(a));
+    rates.dedup();
+    rates
 }
 
 /// `500 kbit/s`
@@ -71,8 +76,9 @@ pub(super) fn rate_in_words(rate: u32) -> String {
     if rate == 1_000_000 { "1 Mbit/s".into() } else { format!("{} kbit/s", f64::from(rate) / 1000.0) }
 }
 
+/// In whole microseconds, as in a candump log.
 pub(super) fn timestamp(time: SystemTime) -> Option<Time> {
-    Time::from_nanos(time.duration_since(UNIX_EPOCH).ok()?.as_nanos().try_into().ok()?)
+    Time::from_nanos((time.duration_since(UNIX_EPOCH).ok()?.as_micros() * 1000).try_into().ok()?)
 }
 
 /// Marks each place where frames are missing, so that the verdict has it. It warns of the first at once.

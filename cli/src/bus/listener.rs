@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use cellwire_capture::{Batch, Time};
+use cellwire_capture::{Batch, Event, Time};
 use cellwire_engine::wording::counted;
 
 use super::driver::{AFTER_DROPS, Losses, Manner};
@@ -17,6 +17,8 @@ use crate::{interrupt, terminal};
 
 /// Frames are gathered for this long, so that a busy bus does not wake the command for each.
 const GATHERING: Duration = Duration::from_millis(10);
+/// A burst is handed on sooner, so that the batches which the channel holds stay small.
+const MOST_GATHERED: usize = 1024;
 /// How many frames may wait for a command that is held up: half a minute of a saturated bus.
 const MAX_WAITING: usize = 1 << 18;
 
@@ -107,16 +109,23 @@ impl Relay {
     fn run(mut self) {
         let mut gathering_since = Instant::now();
         loop {
-            let is_over = interrupt::has_come()
-                || self.shared.must_stop.load(Ordering::Relaxed)
-                || self.deadline.has_passed(&self.bus);
+            let has_ended = interrupt::has_come() || self.deadline.has_passed(&self.bus);
+            let is_over = has_ended || self.shared.must_stop.load(Ordering::Relaxed);
             if let Err(error) = self.bus.receive(if is_over { Duration::ZERO } else { LONGEST_WAIT }) {
                 terminal::error(format_args!("{error:#}. What was heard until then is kept"));
                 CUT_SHORT.store(true, Ordering::Relaxed);
+                if self.bus.symptoms.has_heard {
+                    // A saved result must show this too.
+                    let cause = "the bus was lost, so the listening was cut short";
+                    self.bus.heard.push(None, Event::Unreadable { cause });
+                }
                 break;
             } else if is_over {
+                if has_ended {
+                    self.bus.symptoms.warn_if_dead(&*self.bus.driver);
+                }
                 break;
-            } else if gathering_since.elapsed() >= GATHERING {
+            } else if gathering_since.elapsed() >= GATHERING || self.bus.heard.len() >= MOST_GATHERED {
                 gathering_since = Instant::now();
                 self.hand_on();
             }

@@ -39,10 +39,12 @@ impl Bus {
     /// `spec_rates` are the bit rates of the protocols that the user has named.
     pub fn open(name: &BusName, args: &BusArgs, spec_rates: &[u32], manner: Manner) -> Result<Self> {
         interrupt::catch_termination();
-        let plan = Plan::new(args.bitrate, spec_rates, manner)?;
+        let plan = Plan::new(args.bitrate, spec_rates, manner);
         let mut heard = Batch::new(&name.to_string());
         let driver = connect(name, &plan, &mut heard)?;
-        Ok(Self { symptoms: Symptoms::new(name, manner), driver, heard })
+        let mut symptoms = Symptoms::new(name, manner);
+        symptoms.check(heard.records(), &*driver);
+        Ok(Self { driver, symptoms, heard })
     }
 
     /// Waits for frames, for at most [`LONGEST_WAIT`], and adds them to what is [heard](Self::heard).
@@ -77,12 +79,11 @@ impl Bus {
         self.driver.now()
     }
 
-    /// Leaves silent mode.
+    /// The bus must have been opened as [`Manner::AboutToSend`].
     pub fn into_transmitter(mut self, _: Permit) -> Result<Transmitter> {
         if self.driver.search_time().is_some() {
             bail!("nothing is heard at any of the protocols' bit rates. Check the wiring, or give --bitrate");
         }
-        self.driver.take_part(&mut self.heard)?;
         self.heard.clear();
         Ok(Transmitter(self))
     }

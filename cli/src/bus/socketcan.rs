@@ -182,10 +182,6 @@ impl Driver for Interface {
         }
     }
 
-    fn take_part(&mut self, _: &mut Batch) -> Result<()> {
-        Ok(())
-    }
-
     fn send(&mut self, frame: &BusFrame) -> Result<()> {
         let start = Instant::now();
         self.is_congested = loop {

@@ -19,6 +19,7 @@ pub(super) struct Symptoms {
     name: String,
     /// When the wait for the first frame began. It is `None` once there is nothing left to say about that.
     waiting_since: Option<Instant>,
+    pub has_heard: bool,
     /// The latest frame, how often it has come in a row, and when that began.
     run: Option<(Frame, u32, Time)>,
     watches_repeats: bool,
@@ -28,22 +29,37 @@ impl Symptoms {
     pub fn new(name: &BusName, manner: Manner) -> Self {
         let is_listening = manner != Manner::AboutToSend;
         let waiting_since = is_listening.then(Instant::now);
-        Self { name: name.to_string(), waiting_since, run: None, watches_repeats: is_listening }
+        Self {
+            name: name.to_string(),
+            waiting_since,
+            has_heard: false,
+            run: None,
+            watches_repeats: is_listening,
+        }
     }
 
     pub fn check<'a>(&mut self, records: impl Iterator<Item = Record<'a>>, driver: &dyn Driver) {
         for record in records {
+            if matches!(record.event(), Event::Data(_) | Event::Fd { .. } | Event::Remote { .. }) {
+                (self.waiting_since, self.has_heard) = (None, true);
+            }
             if let (Event::Data(frame), Some(time)) = (record.event(), record.time()) {
-                self.waiting_since = None;
                 self.count(*frame, time, driver);
             }
         }
-        if self.waiting_since.take_if(|since| since.elapsed() > DEAD_AFTER).is_some() {
+        if self.waiting_since.is_some_and(|since| since.elapsed() > DEAD_AFTER) {
+            self.warn_if_dead(driver);
+        }
+    }
+
+    /// Warns if no frame has come, unless that has been said.
+    pub fn warn_if_dead(&mut self, driver: &dyn Driver) {
+        if self.waiting_since.take().is_some() {
             let lone = driver.how_to_acknowledge().map(|how| {
                 format!(". A battery that is alone on the bus may need its frames acknowledged: {how}")
             });
             terminal::warning(format_args!(
-                "nothing is heard on {} so far. Check the bit rate, CAN-H and CAN-L, and both terminators{}",
+                "nothing is heard on {}. Check the bit rate, CAN-H and CAN-L, and both terminators{}",
                 self.name,
                 lone.unwrap_or_default()
             ));

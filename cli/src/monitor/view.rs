@@ -44,7 +44,7 @@ impl View<'_> {
         let tally = format!("Findings: {} now, {} cleared", snapshot.current.len(), snapshot.cleared.len());
         let tally = if snapshot.diagnosis.verdict.counts.frames() == 0 { "Findings".into() } else { tally };
 
-        let mut lines = vec![self.heading()];
+        let mut lines = vec![self.heading(width)];
         lines.extend(window(Pane::Batteries, "Batteries".into(), (batteries, top), width, controls));
         lines.extend(window(
             Pane::Signals,
@@ -60,12 +60,18 @@ impl View<'_> {
         }
     }
 
-    fn heading(&self) -> Line<'static> {
+    fn heading(&self, width: usize) -> Line<'static> {
         let (source, frames) = (self.source, self.snapshot.diagnosis.verdict.counts.frames());
         let seconds = source.elapsed.as_secs();
         let time = format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
         let rest = format!("   {}   {time}   {}", source.state(), counted(frames, "frame"));
-        Line::from(vec![safe(&source.name).into_owned().bold(), rest.into()])
+        // A long name loses its start, because the mode must stay in sight.
+        let (name, room) = (safe(&source.name), width.saturating_sub(rest.len()));
+        let name: String = match name.chars().count().saturating_sub(room) {
+            0 => name.into_owned(),
+            excess => std::iter::once('…').chain(name.chars().skip(excess + 1)).collect(),
+        };
+        Line::from(vec![name.bold(), rest.into()])
     }
 
     fn keys(&self, controls: &Controls) -> Line<'static> {

@@ -55,19 +55,19 @@ pub(super) fn rate_digit(rate: u32) -> Result<u8> {
 
 impl Adapter {
     /// Returns false, and leaves the channel closed, if the adapter has no silent mode.
-    pub(super) fn open_silently(&mut self, heard: &mut Batch) -> Result<bool> {
+    pub(super) fn open_silently(&mut self, rate: u32, heard: &mut Batch) -> Result<bool> {
         if self.firmware.dialect == Dialect::StockCanable {
             return Ok(false);
         }
-        self.prepare(heard)?;
-        let mut answer =
-            self.command(if self.firmware.dialect == Dialect::Canable25 { "OS" } else { "L" }, heard)?;
-        if answer == Answer::No
-            && self.firmware.dialect == Dialect::Answering
-            && self.command("M1", heard)? == Answer::Yes
-        {
-            answer = self.command("O", heard)?;
-        }
+        self.prepare(rate, heard)?;
+        let answer = match self.firmware.dialect {
+            Dialect::Canable25 => self.command("OS", heard)?,
+            Dialect::WeAct => match self.command("M1", heard)? {
+                Answer::Yes => self.command("O", heard)?,
+                _ => Answer::No,
+            },
+            _ => self.command("L", heard)?,
+        };
         match answer {
             Answer::No => return Ok(false),
             Answer::Yes => self.opened(Mode::Silent, heard)?,
@@ -77,9 +77,14 @@ impl Adapter {
     }
 
     pub(super) fn open_normally(&mut self, heard: &mut Batch) -> Result<()> {
-        self.prepare(heard)?;
-        if matches!(self.firmware.dialect, Dialect::Answering | Dialect::StockCanable) {
-            // These keep an `M1` until they lose power. One that has no such command refuses this.
+        if self.prepare(self.rates[0], heard)? == Answer::None && self.firmware.confirms_commands() {
+            bail!(
+                "the adapter on {} does not confirm the bit rate, so it was not opened: unplug it and try again",
+                self.port.name
+            );
+        }
+        if matches!(self.firmware.dialect, Dialect::WeAct | Dialect::StockCanable) {
+            // Another program may have left an `M1`.
             self.command("M0", heard)?;
         }
         if self.command("O", heard)? == Answer::No {
@@ -91,35 +96,44 @@ impl Adapter {
         self.opened(Mode::Normal, heard)
     }
 
-    /// Closes the channel, and sets the bit rate.
-    fn prepare(&mut self, heard: &mut Batch) -> Result<()> {
+    /// Closes the channel for good, without waiting for an answer.
+    pub(super) fn leave(&mut self) -> Result<()> {
+        // It would keep the `M1` until it loses power, and the next program could not send.
+        self.port.write(if self.firmware.dialect == Dialect::WeAct { "C\rM0" } else { "C" })
+    }
+
+    pub(super) fn close(&mut self, heard: &mut Batch) -> Result<()> {
         if std::mem::replace(&mut self.mode, Mode::Closed) != Mode::Closed {
             match self.firmware.dialect {
-                Dialect::Lawicel | Dialect::Answering => drop(self.command("C", heard)?),
+                Dialect::Lawicel | Dialect::WeAct => drop(self.command("C", heard)?),
                 _ => self.port.write("C")?,
             }
             let deadline = Instant::now() + SETTLING;
             while Instant::now() < deadline && self.port.line(deadline)?.is_some() {}
         }
-        if self.firmware.dialect == Dialect::Canable25 {
-            self.command("MF", heard)?;
-        }
-        self.has_heard = false;
-        let rate = self.rates[0];
-        if self.command(&format!("S{}", rate_digit(rate)?), heard)? == Answer::No {
-            bail!("the adapter on {} refuses the bit rate {}", self.port.name, rate_in_words(rate));
-        }
         Ok(())
     }
 
+    /// Closes the channel, and sets the bit rate. It gives the answer to that.
+    fn prepare(&mut self, rate: u32, heard: &mut Batch) -> Result<Answer> {
+        self.close(heard)?;
+        if self.firmware.dialect == Dialect::Canable25 {
+            self.command("MF", heard)?;
+        }
+        let answer = self.command(&format!("S{}", rate_digit(rate)?), heard)?;
+        if answer == Answer::No {
+            bail!("the adapter on {} refuses the bit rate {}", self.port.name, rate_in_words(rate));
+        }
+        self.has_heard = false;
+        Ok(answer)
+    }
+
     fn opened(&mut self, mode: Mode, heard: &mut Batch) -> Result<()> {
-        self.has_status = matches!(self.firmware.dialect, Dialect::Lawicel | Dialect::Answering)
-            && mode != Mode::PerhapsSilent
-            && self.has_status;
+        self.has_status &= self.firmware.dialect == Dialect::Lawicel && mode != Mode::PerhapsSilent;
         if self.has_status {
             // The flags that it has now are from before, and reading them clears them.
             self.port.write("F")?;
-            self.has_status = matches!(self.answer(ANSWER_TIME / 3, heard)?, Some(Line::Status(_)));
+            self.has_status = matches!(self.answer(ANSWER_TIME / 3, heard)?, Some(Line::Status(_)) | None);
         }
         (self.mode, self.since) = (mode, Instant::now());
         Ok(())

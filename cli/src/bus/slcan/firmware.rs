@@ -11,21 +11,33 @@ use super::port::Port;
 use crate::interrupt;
 
 /// An adapter that restarts when its port is opened takes about two seconds, so it is asked several times.
-const TRIES: u32 = 5;
+const TRIES: u32 = 6;
 const TRY_TIME: Duration = Duration::from_millis(500);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Dialect {
-    /// It answers each command. `L` opens it in silent mode, and `M` sets a filter.
+    /// It answers each command, and `L` opens it in silent mode. `M` sets a filter, so a confirmed `M1` proves nothing.
     Lawicel,
-    /// It answers each command too, but is silent either after `L`, or after `M1` and `O`.
-    Answering,
+    /// It answers each command, and is silent after `M1` and `O`.
+    WeAct,
     /// CANable 2.5. It answers only after `MF`, and `OS` opens it in silent mode.
     Canable25,
     /// The firmware that a CANable comes with. It takes `M1`, but `O` then sets the normal mode regardless.
     StockCanable,
     /// It confirms nothing, so its mode cannot be known.
     Mute,
+}
+
+impl Dialect {
+    fn named_by(version: &[u8]) -> Option<Self> {
+        let version = String::from_utf8_lossy(version).to_ascii_lowercase();
+        match () {
+            () if version.starts_with("+board") => Some(Self::Canable25),
+            () if version.starts_with("weact") => Some(Self::WeAct),
+            () if version.contains("canable") || version.contains("cantact") => Some(Self::StockCanable),
+            () => None,
+        }
+    }
 }
 
 pub(super) struct Firmware {
@@ -45,15 +57,18 @@ impl Firmware {
             let mut deadline = Instant::now() + TRY_TIME;
             while let Some(line) = port.line(deadline)? {
                 match line {
-                    Line::Accepted | Line::Refused if !answers && version.is_empty() => {
+                    Line::Accepted | Line::Refused if !answers && Dialect::named_by(&version).is_none() => {
                         (answers, deadline) = (true, Instant::now() + TRY_TIME);
                     }
                     Line::Accepted | Line::Refused => answers = true,
                     Line::Command => is_host = true,
-                    Line::Other(text) if version.is_empty() && is_version(&text) => {
-                        // The answers to earlier tries may still follow.
-                        let rest = if tries == 0 { TRY_TIME / 10 } else { TRY_TIME };
-                        (version, deadline) = (text, Instant::now() + rest);
+                    // Other text may be what an adapter prints while it starts.
+                    Line::Other(text) if Dialect::named_by(&version).is_none() && is_version(&text) => {
+                        if Dialect::named_by(&text).is_some() || (answers && version.is_empty()) {
+                            // The answers to earlier tries may still follow.
+                            deadline = Instant::now() + if tries == 0 { TRY_TIME / 10 } else { TRY_TIME };
+                        }
+                        version = text;
                     }
                     Line::Frame(..) => {
                         is_alive = true;
@@ -65,20 +80,22 @@ impl Firmware {
                     break;
                 }
             }
-            if answers || is_host || is_alive || !version.is_empty() || interrupt::has_come() {
+            if answers
+                || is_host
+                || is_alive
+                || Dialect::named_by(&version).is_some()
+                || interrupt::has_come()
+            {
                 break;
             }
         }
-        let has = |word: &str| String::from_utf8_lossy(&version).to_ascii_lowercase().contains(word);
-        let dialect = match () {
-            () if is_host => Dialect::Mute,
-            () if version.starts_with(b"+Board") => Dialect::Canable25,
-            () if answers && (version.is_empty() || (version.len() == 5 && version[0] == b'V')) => {
-                Dialect::Lawicel
-            }
-            () if answers => Dialect::Answering,
-            () if has("canable") || has("cantact") => Dialect::StockCanable,
-            () => Dialect::Mute,
+        let dialect = match Dialect::named_by(&version) {
+            _ if is_host => Dialect::Mute,
+            Some(Dialect::Canable25) => Dialect::Canable25,
+            Some(Dialect::WeAct) if answers => Dialect::WeAct,
+            _ if answers => Dialect::Lawicel,
+            Some(Dialect::StockCanable) => Dialect::StockCanable,
+            _ => Dialect::Mute,
         };
         Ok(Self { dialect, version })
     }

@@ -4,27 +4,30 @@ mod channel;
 mod firmware;
 mod line;
 mod port;
+mod rate;
 
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::{Result, bail};
 use cellwire_capture::{Batch, Event, Time};
 use cellwire_engine::encode::BusFrame;
+use cellwire_engine::wording::span;
 
 use self::channel::{Mode, rate_digit};
 use self::firmware::{Dialect, Firmware};
 use self::line::Line;
 use self::port::Port;
+use self::rate::DWELL;
 use super::driver::{AFTER_DROPS, Driver, Losses, Manner, Plan, rate_in_words, timestamp};
-use crate::terminal;
+use crate::{interrupt, terminal};
 
-/// How long each bit rate is tried. Batteries and inverters send at least every second and a half.
-const DWELL: Duration = Duration::from_millis(1700);
 const STATUS_PERIOD: Duration = Duration::from_secs(1);
 /// In the answer to `F`: the receive queue is full, or the controller has overrun.
 const DROP_FLAGS: u8 = 0x01 | 0x08;
 const BUS_ERROR_FLAG: u8 = 0x80;
 const MAX_QUOTED: usize = 32;
+/// A longer time between two reads of the port shifts the timestamps enough to look like a pause on the bus.
+const LONGEST_DELAY: Duration = Duration::from_secs(1);
 
 pub(super) struct Adapter {
     port: Port,
@@ -42,6 +45,8 @@ pub(super) struct Adapter {
     epoch: (SystemTime, Instant),
     /// The length of the timestamp that the adapter's frames have, and that of the last frame.
     stamps: Option<(usize, usize)>,
+    /// When the port was last looked at.
+    last_look: Option<Instant>,
     has_sent: bool,
     has_refused: bool,
     garbage: Losses,
@@ -72,6 +77,7 @@ impl Adapter {
             has_heard: false,
             epoch,
             stamps: None,
+            last_look: None,
             has_sent: false,
             has_refused: false,
             garbage: Losses::default(),
@@ -82,19 +88,30 @@ impl Adapter {
     }
 
     fn start(&mut self, heard: &mut Batch) -> Result<()> {
-        let must_be_silent = self.manner == Manner::Silent || self.is_searching();
-        let may_be_silent = self.manner == Manner::AboutToSend && self.firmware.confirms_commands();
-        if !((must_be_silent || may_be_silent) && self.open_silently(heard)?) {
-            return if must_be_silent { self.refuse() } else { self.open_normally(heard) };
+        if self.manner != Manner::Silent && !self.is_searching() {
+            self.check_rate(heard)?;
+            return if interrupt::has_come() { Ok(()) } else { self.take_part(heard) };
         }
-        if self.mode == Mode::PerhapsSilent && must_be_silent {
+        if !self.open_silently(self.rates[0], heard)? {
+            return self.refuse();
+        }
+        if self.mode == Mode::PerhapsSilent {
             terminal::warning(format_args!(
-                "the adapter on {} confirms no command, so it cannot be shown to be silent. It was asked only for \
-                 silent mode, and if it has none, nothing may be heard",
+                "the adapter on {} does not confirm its mode, so it cannot be shown to be silent. It was asked only \
+                 for silent mode, and if it has none, nothing may be heard",
                 self.port.name
             ));
         }
         Ok(())
+    }
+
+    fn take_part(&mut self, heard: &mut Batch) -> Result<()> {
+        if self.manner == Manner::Acknowledging && self.mode != Mode::Closed {
+            // Frames are missed while the mode changes, so a listener is given only what comes after that.
+            self.close(heard)?;
+            *heard = Batch::new(heard.input());
+        }
+        self.open_normally(heard)
     }
 
     fn refuse(&self) -> Result<()> {
@@ -103,7 +120,7 @@ impl Adapter {
                 "has the firmware that a CANable comes with, whose silent mode does not work",
                 ", or update it to a firmware that can be silent, such as CANable 2.5",
             ),
-            _ => ("refuses the command for silent mode", ""),
+            _ => ("has no silent mode that cellwire knows of", ""),
         };
         let options = match (self.manner, self.is_searching()) {
             (Manner::Silent, true) => "--ack and --bitrate",
@@ -117,25 +134,28 @@ impl Adapter {
         )
     }
 
-    fn is_searching(&self) -> bool {
-        self.rates.len() > 1
-    }
-
-    /// A frame has a checksum, so one is enough to show that the bit rate is right.
-    fn search(&mut self, heard: &mut Batch) -> Result<()> {
-        if self.has_heard {
-            self.rates.truncate(1);
-            terminal::progress(format_args!("the bus runs at {}", rate_in_words(self.rates[0])));
-            if self.manner == Manner::Acknowledging {
-                self.open_normally(heard)?;
-            }
-        } else if self.since.elapsed() > DWELL {
-            self.rates.rotate_left(1);
-            if !self.open_silently(heard)? {
-                return self.refuse();
-            }
+    fn read(&mut self, wait: Duration, heard: &mut Batch) -> Result<()> {
+        if !self.port.has_unread() {
+            self.port.fill(wait)?;
+        }
+        while let Some(line) = self.port.buffered_line() {
+            self.take(line, heard);
         }
         Ok(())
+    }
+
+    /// A stopped process or a busy computer is not the battery's fault.
+    fn warn_if_held_up(&mut self) {
+        let delay = self.last_look.replace(Instant::now()).map(|last| last.elapsed());
+        if let Some(delay) =
+            delay.filter(|delay| *delay > LONGEST_DELAY && self.manner != Manner::AboutToSend)
+        {
+            terminal::warning(format_args!(
+                "cellwire was held up for {}, so the frames of that time are late or lost. A gap that is reported \
+                 there need not be the battery's",
+                span(delay)
+            ));
+        }
     }
 
     fn take(&mut self, line: Line, heard: &mut Batch) {
@@ -188,24 +208,16 @@ impl Adapter {
 
 impl Driver for Adapter {
     fn receive(&mut self, wait: Duration, heard: &mut Batch) -> Result<()> {
-        if !self.port.has_unread() {
-            self.port.fill(wait)?;
-        }
-        while let Some(line) = self.port.buffered_line() {
-            self.take(line, heard);
-        }
+        self.read(wait, heard)?;
         if self.is_searching() {
             return self.search(heard);
         }
+        self.warn_if_held_up();
         if self.has_status && self.since.elapsed() > STATUS_PERIOD {
             self.since = Instant::now();
             self.port.write("F")?;
         }
         Ok(())
-    }
-
-    fn take_part(&mut self, heard: &mut Batch) -> Result<()> {
-        if self.mode == Mode::Normal { Ok(()) } else { self.open_normally(heard) }
     }
 
     fn send(&mut self, frame: &BusFrame) -> Result<()> {
@@ -242,7 +254,7 @@ impl Driver for Adapter {
 impl Drop for Adapter {
     fn drop(&mut self) {
         // An adapter that is gone needs no closing.
-        let _ = self.port.write("C");
+        let _ = self.leave();
     }
 }
 
