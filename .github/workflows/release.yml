@@ -64,6 +64,9 @@ jobs:
           command=("target/$TARGET/release/cellwire")
           if [[ -n $CROSS ]]; then command=("qemu-${CROSS%%-*}" -L "/usr/$CROSS" "${command[0]}"); fi
           "${command[@]}" validate examples/battery.log
+          # These need the default features, `parquet` and `live`.
+          "${command[@]}" decode examples/battery.log --format parquet --output target/values.parquet
+          "${command[@]}" monitor --help
       - name: Pack it with its licences
         run: |
           name=cellwire-$TARGET

@@ -6,8 +6,9 @@ import { button, byId, engineHtml, make, reveal } from "./dom.js";
 import { linkLines, showFrames, stopFrames } from "./frames.js";
 import { addDefinitions, definitions } from "./library.js";
 import { logFiles, setLogAside } from "./logs.js";
+import { shown } from "./protocols.js";
 import { remark, remarksOf } from "./remarks.js";
-import { linkOptions, set, settings, showDetected } from "./settings.js";
+import { linkOptions, resetSettings, set, settings, showDetected } from "./settings.js";
 import { offerToShare, stopSharing } from "./sharing.js";
 
 /** Listing the devices takes several times as long as the rest, so a longer log has it done on request. */
@@ -22,7 +23,12 @@ export async function diagnose(isNew, wantsDevices = false) {
   const hadFocus = byId("outcome").contains(document.activeElement);
   clear();
   byId("log-view").classList.toggle("has-log", !isEmpty);
-  if (isEmpty) return activity.stop();
+  if (isEmpty) {
+    const { protocol } = inputs.log.settings;
+    const ready = make("p", "notice", `Now paste or open a log, and it will be read as ${protocol}.`);
+    if (protocol) byId("log-remarks").append(ready);
+    return activity.stop();
+  }
 
   const hasDevices = wantsDevices || sizeOf(inputs.log) <= LONGEST_WITH_DEVICES;
   const again = () => diagnose(true, wantsDevices);
@@ -30,7 +36,10 @@ export async function diagnose(isNew, wantsDevices = false) {
   if (!reply) return;
   if (reply.failure) {
     const [error, ...others] = remarksOf(reply);
-    error.append(make("div", "controls", ...remedies(reply.failure, inputs.log.files)));
+    // A setting that was made for an earlier log may be the cause.
+    const hasSettings = Object.values(inputs.log.settings).some((value) => value.trim());
+    const reset = hasSettings && button("", "Try without my settings", resetSettings);
+    error.append(make("div", "controls", ...remedies(reply.failure, inputs.log.files), reset));
     byId("log-remarks").replaceChildren(error, ...others);
   } else {
     show(reply.result, reply.remarks, inputs.log);
@@ -60,8 +69,11 @@ function show(diagnosis, remarks, log) {
     linkComparisons(prose);
   }
   for (const place of report.querySelectorAll(".findings small")) linkLines(place, log.files);
-  byId("announcement").textContent = report.querySelector(".answer")?.textContent ?? "";
-  byId("answer").replaceChildren(...report.querySelectorAll("header > :is(.answer, .verdict, .notice)"));
+  // The verdict leads, because a battery may allow charging while the inverter does not understand it.
+  const [verdict, lines] = [".verdict:not(.troubles)", ".answer, .troubles, .notice"].map((parts) => [
+    ...report.querySelectorAll(`header > :is(${parts})`),
+  ]);
+  byId("answer").replaceChildren(...verdict, ...lines);
 
   // A warning may say that a number is wrong, so it comes before the answer.
   const warnings = remarks.filter(({ severity }) => severity !== "note");
@@ -74,7 +86,11 @@ function show(diagnosis, remarks, log) {
   const choices = rivals.map((name) => button("chip", name, () => set("protocol", name)));
   byId("rivals").replaceChildren(...(choices.length ? ["Wrong protocol? Read it as", ...choices] : []));
   showDetected(diagnosis.protocols);
+  const inUse = log.settings.protocol || diagnosis.protocols[0];
+  if (inUse && byId("protocols-view").hidden) shown.choose(inUse);
   byId("result").hidden = false;
+  const spoken = [...byId("answer").querySelectorAll("strong, dt, dd")];
+  byId("announcement").textContent = spoken.map((part) => part.textContent).join(". ");
 }
 
 function offerOfDevices() {

@@ -40,6 +40,7 @@ export function stopFrames() {
   activity.stop();
   inputs = undefined;
   for (const id of ["rows", "frames-count", "frames-remarks"]) byId(id).replaceChildren();
+  for (const id of ["earlier", "later", "from-start"]) byId(id).hidden = true;
 }
 
 /** Turns each `file:line` in the text into a button that shows that frame. @param {Node} root @param {File[]} files */

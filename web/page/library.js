@@ -25,7 +25,9 @@ export function onLibraryChange(listener) {
 export const isDefinition = (file) => /\.(toml|dbc)$/i.test(file.name);
 
 export async function loadBuiltins() {
-  builtins = (await ask("builtins", {}))?.result ?? [];
+  const reply = await ask("builtins", {});
+  builtins = reply?.result ?? [];
+  if (reply?.failure) byId("library-remarks").append(make("p", "remark error", `Error: ${reply.failure.text}.`));
   for (const listener of listeners) listener();
 }
 

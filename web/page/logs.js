@@ -1,10 +1,14 @@
 // The logs that the user has given, of which one is shown. Nothing that was pasted is ever replaced.
 
 import { afterPause, button, byId } from "./dom.js";
+import { keep, kept } from "./storage.js";
 
 /** A text area with more characters than this stalls the browser. */
 const LONGEST_SHOWN = 300_000;
-const STORAGE_KEY = "cellwire-pasted";
+/** A phone's keyboard pastes without saying so. Nobody types this many characters at once. */
+const SHORTEST_PASTE = 20;
+/** The name of the log in the text area. */
+const IN_AREA = "pasted";
 
 /** @typedef {{ label: string, files: File[], isPasted?: boolean }} Entry */
 
@@ -13,7 +17,6 @@ const area = byId("pasted", HTMLTextAreaElement);
 let entries = [];
 /** @type {Entry | undefined} Without one, the text area is the log. */
 let chosen;
-let isStored = true;
 let pastes = 0;
 /** @type {(isNew: boolean) => void} */
 let notify = () => {};
@@ -26,100 +29,113 @@ export function startLogs(onChange) {
     if (!chosen) choose(undefined, isPaste);
     isPaste = false;
   });
+  area.addEventListener("beforeinput", (event) => {
+    const text = event.data ?? "";
+    if (text.length > LONGEST_SHOWN) {
+      event.preventDefault();
+      return choose(addPaste(text), true);
+    }
+    if (event.inputType !== "insertFromPaste" && text.length < SHORTEST_PASTE) return;
+    isPaste = true;
+    // While another log is shown, a paste is a new log, and no part of the one that rests here.
+    if (chosen) area.select();
+    if (area.selectionEnd - area.selectionStart === area.value.length) keepArea();
+  });
   area.addEventListener("input", () => {
     chosen = undefined;
-    store();
+    keep(IN_AREA, area.value);
     edited();
   });
-  area.addEventListener("paste", () => {
-    isPaste = true;
-  });
-  document.addEventListener("paste", paste);
-  addEventListener("beforeunload", (event) => {
-    if (!isStored || entries.some((entry) => entry.isPasted)) event.preventDefault();
-  });
-  byId("sample").addEventListener("click", () => addLog([new File([byId("sample-log").textContent], "sample.log")]));
+  document.addEventListener("paste", pasteAnywhere);
   byId("clear").addEventListener("click", () => {
-    const file = pastedFile(area.value);
-    entries.push({ label: file.name, files: [file], isPasted: true });
-    area.value = "";
-    store();
-    choose(undefined, false);
+    startAnew("");
     area.focus();
   });
   restore();
 }
 
-/** @param {string} text */
-const pastedFile = (text) => new File([text], `paste-${++pastes}`);
-
 /** The files of the log that is shown. */
 export function logFiles() {
-  return chosen?.files ?? (area.value.trim() ? [new File([area.value], "pasted")] : []);
+  return chosen?.files ?? (area.value.trim() ? [new File([area.value], IN_AREA)] : []);
 }
 
 /** Several files are one log, in the order of their names. @param {File[]} files */
-export function addLog(files, isPasted = false) {
+export function addLog(files) {
   files.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }));
   const label = files[0].name + (files.length > 1 ? ` and ${files.length - 1} more` : "");
-  const entry = { label, files, isPasted };
-  entries = [...entries.filter((other) => other.label !== label), entry];
+  const entry = { label, files };
+  entries = [...entries.filter((other) => other.isPasted || other.label !== label), entry];
   choose(entry, true);
 }
 
-/** Goes back to the log before the one that is shown. The text area keeps its text. */
+/** Goes back to the log before the one that is shown. */
 export function setLogAside() {
-  entries = entries.filter((entry) => entry !== chosen || entry.isPasted);
-  choose(entries.at(-1), false);
+  const aside = chosen ?? keepArea();
+  if (!chosen) setArea("");
+  entries = entries.filter((entry) => entry !== aside || entry.isPasted);
+  choose(entries.filter((entry) => entry !== aside).at(-1), false);
 }
 
-/** A paste outside any field is meant for the text area. @param {ClipboardEvent} event */
-function paste(event) {
-  const { target } = event;
-  const isOtherField = target !== area && target instanceof Element && target.matches("input, textarea");
+/** @param {string} text */
+function addPaste(text, number = pastes + 1) {
+  pastes = number;
+  const label = `paste-${number}`;
+  const entry = { label, files: [new File([text], label)], isPasted: true };
+  entries.push(entry);
+  keep(label, text);
+  return entry;
+}
+
+const keepArea = () => (area.value.trim() ? addPaste(area.value) : undefined);
+
+/** @param {string} text */
+function setArea(text) {
+  area.value = text;
+  keep(IN_AREA, text);
+}
+
+/** @param {string} text */
+function startAnew(text) {
+  keepArea();
+  setArea(text);
+  choose(undefined, Boolean(text));
+}
+
+/** A paste outside any field is a new log. @param {ClipboardEvent} event */
+function pasteAnywhere(event) {
+  const isInField = event.target instanceof Element && event.target.matches("input, textarea:not([readonly])");
   const text = event.clipboardData?.getData("text/plain") ?? "";
-  if (isOtherField || !area.offsetParent || !text.trim()) return;
-  if (text.length > LONGEST_SHOWN || (target !== area && area.value.trim())) {
-    event.preventDefault();
-    addLog([pastedFile(text)], true);
-  } else if (target !== area) {
-    event.preventDefault();
-    area.value = text;
-    store();
-    choose(undefined, true);
-  }
+  if (isInField || !area.offsetParent || !text.trim()) return;
+  event.preventDefault();
+  if (text.length > LONGEST_SHOWN) choose(addPaste(text), true);
+  else startAnew(text);
 }
 
 /** @param {Entry | undefined} entry @param {boolean} isNew */
 function choose(entry, isNew) {
   chosen = entry;
-  const all = entries.length && area.value.trim() ? [undefined, ...entries] : entries;
+  const hadFocus = byId("logs").contains(document.activeElement);
+  const all = entries.length && area.value.trim() ? [...entries, undefined] : entries;
   const chips = all.map((other) => {
     const chip = button("chip", other?.label ?? "The pasted text", () => choose(other, true));
     chip.setAttribute("aria-pressed", String(other === chosen));
     return chip;
   });
   byId("logs").replaceChildren(...chips);
+  if (hadFocus) chips[all.indexOf(chosen)]?.focus();
   byId("clear").hidden = Boolean(chosen) || !area.value.trim();
   area.classList.toggle("resting", Boolean(chosen));
   notify(isNew);
 }
 
-/** The tab keeps the text through a reload, and forgets it when it is closed. */
-function store() {
-  try {
-    sessionStorage.setItem(STORAGE_KEY, area.value);
-    isStored = true;
-  } catch {
-    isStored = !area.value;
-  }
-}
-
 function restore() {
-  try {
-    area.value ||= sessionStorage.getItem(STORAGE_KEY) ?? "";
-  } catch {
-    // The browser has storage turned off.
-  }
-  if (area.value) choose(undefined, false);
+  const texts = kept();
+  const numbers = [...texts.keys()].flatMap((name) => /^paste-(\d+)$/.exec(name)?.[1] ?? []).map(Number);
+  for (const number of numbers.sort((a, b) => a - b)) addPaste(texts.get(`paste-${number}`) ?? "", number);
+  // The user may have pasted while the page was loading.
+  const [early, earlier] = [area.value, texts.get(IN_AREA) ?? ""];
+  if (early && earlier.trim() && early !== earlier) addPaste(earlier);
+  setArea(early || earlier);
+  if (area.value.trim()) choose(undefined, false);
+  else if (entries.length) choose(entries.at(-1), false);
 }

@@ -6,8 +6,8 @@ import { byId } from "./dom.js";
 import { startFrames } from "./frames.js";
 import { addDefinitions, isDefinition, loadBuiltins, onLibraryChange } from "./library.js";
 import { addLog, startLogs } from "./logs.js";
-import { shown, showProtocol, startProtocols } from "./protocols.js";
-import { protocol, startSettings } from "./settings.js";
+import { listBuiltins, shown, showProtocol, startProtocols } from "./protocols.js";
+import { protocol, resetSettings, startSettings } from "./settings.js";
 
 const VIEWS = ["log", "protocols", "compare"];
 
@@ -40,6 +40,17 @@ function takeFiles() {
     open([...(picker.files ?? [])]);
     picker.value = "";
   });
+  byId("sample").addEventListener("click", () => {
+    resetSettings();
+    addLog([new File([byId("sample-log").textContent], "sample.log")]);
+  });
+  // A spreadsheet copies its cells both as text and as a picture.
+  addEventListener("paste", (event) => {
+    const files = [...(event.clipboardData?.files ?? [])];
+    if (!files.length || event.clipboardData?.getData("text/plain")) return;
+    event.preventDefault();
+    open(files);
+  });
   // Left to the browser, a dropped file would replace the page.
   for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
     addEventListener(type, (event) => {
@@ -68,4 +79,4 @@ startProtocols();
 startSettings(() => diagnose(false));
 startLogs(diagnose);
 showView();
-loadBuiltins();
+loadBuiltins().then(listBuiltins);

@@ -2,8 +2,8 @@
 
 import { Activity } from "./activity.js";
 import { Chooser } from "./chooser.js";
-import { afterPause, byId, engineHtml, make, reveal, save } from "./dom.js";
-import { definitions } from "./library.js";
+import { afterPause, button, byId, engineHtml, make, reveal, save } from "./dom.js";
+import { definitions, protocols } from "./library.js";
 import { remarksOf } from "./remarks.js";
 
 const ADDRESSES = /** @type {const} */ (["source", "host", "node"]);
@@ -20,9 +20,20 @@ const option = (name) => byId(`export-${name}`, HTMLInputElement);
 export function startProtocols() {
   search.addEventListener("input", afterPause(filter));
   page.addEventListener("click", follow);
-  for (const button of byId("exports").querySelectorAll("button")) {
-    button.addEventListener("click", () => download(button.value));
+  for (const format of byId("exports").querySelectorAll("button")) {
+    format.addEventListener("click", () => download(format.value));
   }
+}
+
+/** Lists the built-in protocols on the first view, each as a link to its page. */
+export function listBuiltins() {
+  const links = protocols().builtins.map(({ name, title }) =>
+    button("link", title, () => {
+      shown.choose(name);
+      location.hash = "#protocols";
+    }),
+  );
+  byId("known-list").replaceChildren(...links.map((link) => make("li", "", link)));
 }
 
 export async function showProtocol() {
@@ -33,6 +44,7 @@ export async function showProtocol() {
     option(name).parentElement?.toggleAttribute("hidden", protocol[name] === null);
   }
   option("exact").parentElement?.toggleAttribute("hidden", protocol.source === null);
+  byId("export-eds").hidden = !protocol.has_eds;
   for (const id of ["export-remarks", "reference-remarks", "reference"]) byId(id).replaceChildren();
   const details = { protocol: shown.value };
   const reply = await reading.run("reference", details, { definitions: definitions() }, showProtocol);

@@ -23,12 +23,14 @@ export async function startSettings(onChange) {
     onChange();
   };
   for (const id of MORE) field(id).addEventListener("input", afterPause(notify));
-  byId("reset").addEventListener("click", () => {
-    for (const id of MORE) field(id).value = "";
-    set("protocol", "");
-  });
+  byId("reset").addEventListener("click", resetSettings);
   const formats = (await ask("formats", {}))?.result ?? [];
   byId("input_format").append(...formats.map(([name, title]) => new Option(title, name)));
+}
+
+export function resetSettings() {
+  for (const id of MORE) field(id).value = "";
+  set("protocol", "");
 }
 
 export function settings() {

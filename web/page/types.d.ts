@@ -42,6 +42,7 @@ type Protocol = {
   source: string | null;
   host: string | null;
   node: string | null;
+  has_eds: boolean;
 };
 
 type Change = {

@@ -17,7 +17,7 @@ pub(crate) fn list<'a>(
     names: impl Iterator<Item = &'a str>,
     definitions: &Definitions,
 ) -> Result<Value, Failure> {
-    names.map(|name| Ok(entry(name, &definitions.choose(name)?.spec.newest()))).collect()
+    names.map(|name| Ok(entry(name, &definitions.protocol(name)?))).collect()
 }
 
 /// `source`, `host` and `node` are the defaults of an export, or null where the ids hold no such thing.
@@ -33,6 +33,7 @@ fn entry(name: &str, protocol: &Protocol) -> Value {
         "source": has_pgns.then(|| usual(protocol.device.address)),
         "host": has_pgns.then(|| usual(protocol.host.address)),
         "node": has_nodes.then(|| usual(protocol.nodes.first().copied())),
+        "has_eds": has_nodes && export::eds(protocol, &Options::new()).is_ok(),
     })
 }
 
@@ -87,16 +88,18 @@ pub(crate) struct Export {
 enum Format {
     Dbc,
     Kcd,
+    Eds,
     C,
 }
 
 impl Export {
     /// Gives the file's name.
     pub fn write(&self, definitions: &Definitions, context: &Context) -> Result<Value, Failure> {
-        let protocols = [definitions.choose(&self.protocol)?.protocol()?];
+        let protocols = [definitions.protocol(&self.protocol)?];
         let (file, extension) = match self.format {
             Format::Dbc => (export::dbc(&protocols, &self.options()?), "dbc"),
             Format::Kcd => (export::kcd(&protocols, &self.options()?), "kcd"),
+            Format::Eds => (export::eds(&protocols[0], &Options::new()), "eds"),
             Format::C => (export::c(&protocols[0], &self.addresses()?), "h"),
         };
         let file = file.map_err(Failure::new)?;

@@ -5,7 +5,7 @@ use std::io::Read;
 
 use cellwire_codegen::import::Import;
 use cellwire_engine::diff::Definition;
-use cellwire_engine::{Severity, front};
+use cellwire_engine::{Severity, builtin_protocol, front};
 use cellwire_spec::Spec;
 use cellwire_spec::model::Protocol;
 
@@ -24,12 +24,6 @@ pub(crate) struct Definitions {
 pub(crate) struct Chosen<'a> {
     pub spec: Spec,
     pub revision: Option<&'a str>,
-}
-
-impl Chosen<'_> {
-    pub fn protocol(&self) -> Result<Protocol, Failure> {
-        Ok(self.revision.map_or_else(|| Ok(self.spec.newest()), |name| self.spec.revision(name))?)
-    }
 }
 
 impl Definitions {
@@ -77,10 +71,19 @@ impl Definitions {
         Ok(Chosen { spec, revision })
     }
 
+    /// The same as [`Self::choose`], but the newest revision of a built-in protocol needs no compiling.
+    pub fn protocol(&self, reference: &str) -> Result<Protocol, Failure> {
+        if let Some(protocol) = builtin_protocol(reference) {
+            return Ok(protocol);
+        }
+        let Chosen { spec, revision } = self.choose(reference)?;
+        Ok(revision.map_or_else(|| Ok(spec.newest()), |name| spec.revision(name))?)
+    }
+
     /// One side of a comparison, in which a DBC keeps its own names.
     pub fn side(&self, reference: &str) -> Result<Definition, Failure> {
         let Some(import) = self.import(reference)? else {
-            return Ok(self.choose(reference)?.protocol()?.into());
+            return Ok(self.protocol(reference)?.into());
         };
         if let Some(text) = front::dbc_parts_not_compared(reference, import.losses()) {
             self.remarks.add(Severity::Warning, &text);

@@ -59,7 +59,7 @@ pub(crate) fn find(
 ) -> Result<Value, Failure> {
     let (found, line) = (RefCell::<Found>::default(), RefCell::default());
     let finder = Finder {
-        words: search.words.split_whitespace().map(word).collect(),
+        words: search.words.split_whitespace().map(str::to_ascii_lowercase).collect(),
         search: &search,
         printer: Printer::new(Format::Text, Shared(&line)),
         line: &line,
@@ -95,10 +95,10 @@ pub(crate) fn write_csv(log: &Log, definitions: &Definitions, context: &Context)
     Ok(Value::Null)
 }
 
-/// The lines have ids without `0x`.
-fn word(typed: &str) -> String {
-    let typed = typed.to_ascii_lowercase();
-    typed.strip_prefix("0x").map_or(typed.clone(), String::from)
+/// The lines have ids without `0x`. A word with it stands for an id, and not for the same digits in a time.
+fn is_found(word: &str, line: &str, id: Id) -> bool {
+    let is_in_id = |digits: &str| format!("{:08x}", id.value()).contains(digits);
+    line.contains(word) || word.strip_prefix("0x").is_some_and(is_in_id)
 }
 
 struct Finder<'a> {
@@ -112,7 +112,7 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     /// Counts the frame if it matches, and gives its line if it is on the page.
-    fn consider(&mut self, record: Record, print: impl Fn(&mut Printer<Shared>)) -> Option<String> {
+    fn consider(&mut self, record: Record, id: Id, print: impl Fn(&mut Printer<Shared>)) -> Option<String> {
         if (record.batch().input_index(), record.line()) < self.search.from {
             return None;
         }
@@ -129,7 +129,7 @@ impl Finder<'_> {
         let shown = is_on_page.then(|| line.clone());
         line.make_ascii_lowercase();
         let lowered = str::from_utf8(&line).unwrap_or_default();
-        if !self.words.iter().all(|word| lowered.contains(word)) {
+        if !self.words.iter().all(|word| is_found(word, lowered, id)) {
             return None;
         }
         found.matches += 1;
@@ -139,7 +139,10 @@ impl Finder<'_> {
 
 impl Sink for Finder<'_> {
     fn message(&mut self, decoded: &Decoded) {
-        let Some(line) = self.consider(decoded.record(), |printer| printer.message(decoded)) else { return };
+        let Some(line) = self.consider(decoded.record(), decoded.id(), |printer| printer.message(decoded))
+        else {
+            return;
+        };
         let (row, name) =
             (Row::new(decoded.record(), decoded.id(), decoded.payload()), &decoded.message().name);
         let values = line.split_once(&format!("{}  {name}", row.id)).map_or(&line[..], |(_, values)| values);
@@ -152,7 +155,7 @@ impl Sink for Finder<'_> {
     }
 
     fn undecoded(&mut self, frame: &Undecoded) {
-        if self.consider(frame.record, |printer| printer.undecoded(frame)).is_some() {
+        if self.consider(frame.record, frame.id, |printer| printer.undecoded(frame)).is_some() {
             self.found.borrow_mut().rows.push(Row::new(frame.record, frame.id, frame.data));
         }
     }

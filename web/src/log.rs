@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 
 use cellwire_capture::{Batch, Format, Reader, Timestamps};
 use cellwire_engine::{Setup, front};
+use cellwire_spec::Spec;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -31,6 +32,9 @@ impl Log {
     pub fn setup(&self, definitions: &Definitions) -> Result<Setup, Failure> {
         let setup = Setup::new().sources(addresses(&self.source)?).nodes(addresses(&self.node)?);
         let Some(reference) = given(&self.protocol) else { return Ok(setup) };
+        if Spec::builtin_ids().any(|id| id == reference) {
+            return Ok(setup.builtin(reference)?);
+        }
         let Chosen { spec, revision } = definitions.choose(reference)?;
         Ok(setup.spec(spec, revision)?)
     }

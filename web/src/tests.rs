@@ -84,6 +84,13 @@ fn a_search_finds_what_the_lines_hold() {
 }
 
 #[test]
+fn an_id_is_not_found_in_a_time() {
+    let log = "(0.000312) can0 313#1403FFFEFF6540DD\n(1.0) can0 312#0000000001000010\n";
+    let found = Memory::default().frames(log, json!({ "words": "0x312", "take": 5 }));
+    assert_eq!((&found["total"], &found["rows"][0]["line"]), (&json!(1), &json!(2)));
+}
+
+#[test]
 fn a_full_page_ends_the_reading() {
     let (log, mut host) = (WONT_CHARGE.repeat(100), Memory::default());
     let found = host.frames(&log, json!({ "take": 10 }));

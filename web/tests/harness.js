@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { after, test } from "node:test";
 import { launch, open } from "./browser.js";
 
-const browser = await launch();
+export const browser = await launch();
 export const folder = mkdtempSync(join(tmpdir(), "cellwire-"));
 
 after(async () => {

@@ -95,17 +95,6 @@ pageTest("an unreadable file gets the command's message, and the pasted log is k
   await page.reload();
   await outcome(page);
   assert.equal(await page.getByLabel("CAN log").inputValue(), WONT_CHARGE);
-  await page.getByRole("button", { name: "Paste another log" }).click();
-  assert.equal(await page.getByLabel("CAN log").inputValue(), "");
-  await page.getByRole("button", { name: "paste-1" }).click();
-  await page.locator(".facts", { hasText: "646 frames" }).waitFor();
-});
-
-pageTest("a long paste is read whole, beside the text area", async (page) => {
-  await page.getByLabel("CAN log").fill("313#1403FFFEFF6540DD");
-  await paste(page, WONT_CHARGE.repeat(20));
-  await page.locator(".facts", { hasText: "12,920 frames" }).waitFor();
-  assert.equal(await page.getByLabel("CAN log").inputValue(), "313#1403FFFEFF6540DD");
 });
 
 pageTest("a long log has the command's diagnosis at once, and its devices on request", async (page) => {
@@ -141,6 +130,23 @@ pageTest("an unsure protocol is flagged above the answer, and can be chosen", as
   await page.locator("#revision").selectOption("1.1");
   await page.locator("#answer", { hasText: "pylontech-lv@1.1" }).waitFor();
   assert.equal(await page.locator("#log-remarks .warning").count(), 0);
+});
+
+pageTest("a setting that was made for another log is easily undone", async (page) => {
+  await page.getByText("More settings").click();
+  await page.getByLabel("File format").selectOption("blf");
+  await drop(page, FAULTY);
+  await page.getByRole("button", { name: "Try without my settings" }).click();
+  await page.locator("#answer", { hasText: "Failed" }).waitFor();
+  await page.locator("#protocol").selectOption("sol-ark");
+  await page.getByRole("button", { name: "Try a sample" }).click();
+  await page.locator("#answer", { hasText: "cell_overvoltage" }).waitFor();
+});
+
+pageTest("the verdict comes before a battery's word that it may charge", async (page) => {
+  await drop(page, join(ROOT, "tests/field/pylon-battery-growatt-inverter.log"));
+  await outcome(page);
+  assert.match(await page.locator("#answer").innerText(), /^Failed.*MISMATCH.*allowed/s);
 });
 
 pageTest("advice that suggests a value sets it", async (page) => {

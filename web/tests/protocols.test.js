@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { cellwire, download, drop, ROOT } from "./browser.js";
+import { cellwire, download, drop, paste, ROOT } from "./browser.js";
 import { file, pageTest } from "./harness.js";
 
 /** @param {string} options */
@@ -30,6 +30,22 @@ pageTest("the downloads are the command's exports", async (page) => {
   await page.getByLabel("Battery addresses").fill("300");
   await page.getByRole("button", { name: "Download DBC" }).click();
   await page.getByText("invalid value '300': expected 0 to 255").waitFor();
+
+  // This protocol has node ids, but it is not CANopen.
+  await page.locator("#shown").selectOption("deye-lv");
+  assert.ok(await page.getByRole("button", { name: "Download EDS" }).isHidden());
+  await page.locator("#shown").selectOption("inventus-esagv4860");
+  assert.equal((await download(page, "Download EDS")).text, exported("-p inventus-esagv4860 --format eds"));
+});
+
+pageTest("the protocol that is shown is the one asked for, or else the log's", async (page) => {
+  await page.getByText("Which batteries does it know?").click();
+  await page.getByRole("button", { name: "Luxpower" }).click();
+  await page.locator("#reference h2", { hasText: "Luxpower" }).waitFor();
+  await drop(page, join(ROOT, "examples/wont-charge.log"));
+  await page.locator("#answer").waitFor();
+  await page.getByRole("link", { name: "Protocols" }).click();
+  await page.locator("#reference h2", { hasText: "Sigineer" }).waitFor();
 });
 
 pageTest("a search finds a message, whose link opens its erratum", async (page) => {
@@ -79,6 +95,22 @@ pageTest("markup in a spec, a log or a file's name stays text", async (page) => 
   await page.locator(".part", { hasText: markup }).waitFor();
   await page.getByRole("link", { name: "Protocols" }).click();
   await page.locator("#reference h2", { hasText: markup }).waitFor();
+  await page.getByRole("link", { name: "Compare" }).click();
+  await page.locator("#comparison h2").first().waitFor();
+  assert.equal(await page.locator('img, i, a:not([href^="#"])').count(), 0);
+});
+
+pageTest("markup in a DBC stays text", async (page) => {
+  const markup = "<img src=x><i>[a](b)";
+  const dbc = `VERSION ""\nBO_ 1971 Pack: 2 X\n SG_ Volts : 0|8@1+ (1,0) [0|1] "<i>" X\n SG_ Mode : 8|8@1+ (1,0) [0|0] "" X
+CM_ "${markup}";\nCM_ BO_ 1971 "${markup}";\nCM_ SG_ 1971 Volts "${markup}";\nVAL_ 1971 Mode 1 "${markup}" ;\n`;
+  await drop(page, file("<i>.dbc", dbc));
+  await page.getByText("it will be read as <i>.dbc").waitFor();
+  await paste(page, "7B3#6901\n");
+  await page.locator(".frame-row").click();
+  await page.locator(".part", { hasText: markup }).first().waitFor();
+  await page.getByRole("link", { name: "Protocols" }).click();
+  await page.locator("#reference", { hasText: markup }).waitFor();
   await page.getByRole("link", { name: "Compare" }).click();
   await page.locator("#comparison h2").first().waitFor();
   assert.equal(await page.locator('img, i, a:not([href^="#"])').count(), 0);

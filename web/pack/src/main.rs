@@ -23,7 +23,7 @@ fn main() -> Result<()> {
     let (glue, engine) = bind(wasm)?;
     let script = script::bundle(&folder, "main.js")?;
     let mut style = read(&root.join("engine/src/report/page/style.css"))?;
-    for sheet in ["colours.css", "page.css", "frames.css", "protocols.css"] {
+    for sheet in ["colours.css", "page.css", "answer.css", "frames.css", "protocols.css"] {
         style += &read(&folder.join(sheet))?;
     }
     let parts = [
