@@ -23,7 +23,7 @@ class Window:
         self.folder = tempfile.TemporaryDirectory()
         self.path = Path(self.folder.name)
         monitor = shlex.join(["sh", "-c", 'echo $$ >pid; exec "$@"', "sh", CELLWIRE, "monitor", *map(str, args)])
-        script = f"stty -g >before; {pipe_from} {monitor}; status=$?; stty -g >after; echo status $status.; read line"
+        script = f"stty -g >before; {pipe_from} {monitor}; status=$?; stty -g >after; echo EXIT $status.; read line"
         self.tmux("new-session", "-d", "-x", "120", "-y", "40", "-c", self.folder.name, "sh", "-c", script)
 
     def __enter__(self) -> "Window":
@@ -52,8 +52,8 @@ class Window:
         return seen[0]
 
     def expect_restored(self, *statuses: int) -> str:
-        screen = self.await_text("status ")
-        expect_equal(any(f"status {status}." in screen for status in statuses), True, f"the status in\n{screen}")
+        screen = self.await_text("EXIT ")
+        expect_equal(any(f"EXIT {status}." in screen for status in statuses), True, f"the status in\n{screen}")
         expect_equal(self.tmux("display", "-p", "#{alternate_on} #{cursor_flag}"), "0 1\n", "the screen and the cursor")
         expect_equal((self.path / "after").read_text(), (self.path / "before").read_text(), "the terminal's settings")
         return screen

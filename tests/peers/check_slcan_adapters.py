@@ -171,7 +171,7 @@ def a_lone_battery_and_a_dead_bus_get_advice() -> None:
     with Running("validate", *SIGINEER, "--bus", adapter.name) as listener:
         listener.await_text("nothing is heard on")
         keep_sending(adapter, listener, "To hear its other messages, give --ack", *[STATUS] * 150)
-        listener.interrupt(0, 1)
+        expect_in("nobody acknowledges a frame", listener.interrupt(0, 1).out)
 
 
 def a_battery_that_falls_silent_on_an_empty_bus_fails() -> None:

@@ -45,6 +45,7 @@ pub(super) struct Plan {
     /// If there are several, they are tried in turn.
     pub rates: Vec<u32>,
     /// Whether the rate is the user's `--bitrate`.
+    #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
     pub is_rate_given: bool,
     pub manner: Manner,
 }

@@ -43,7 +43,7 @@ impl Bus {
         let mut heard = Batch::new(&name.to_string());
         let driver = connect(name, &plan, &mut heard)?;
         let mut symptoms = Symptoms::new(name, manner);
-        symptoms.check(heard.records(), &*driver);
+        symptoms.check(&mut heard, 0, &*driver);
         Ok(Self { driver, symptoms, heard })
     }
 
@@ -51,7 +51,7 @@ impl Bus {
     pub fn receive(&mut self, wait: Duration) -> Result<()> {
         let known = self.heard.len();
         let outcome = self.driver.receive(wait.min(LONGEST_WAIT), &mut self.heard);
-        self.symptoms.check(self.heard.records().skip(known), &*self.driver);
+        self.symptoms.check(&mut self.heard, known, &*self.driver);
         outcome
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use cellwire_capture::{Event, Frame, Record, Time};
+use cellwire_capture::{Batch, Event, Frame, Time};
 
 use super::args::BusName;
 use super::driver::{Driver, Manner};
@@ -38,14 +38,21 @@ impl Symptoms {
         }
     }
 
-    pub fn check<'a>(&mut self, records: impl Iterator<Item = Record<'a>>, driver: &dyn Driver) {
-        for record in records {
+    /// Looks at the records that follow the `known` ones.
+    pub fn check(&mut self, heard: &mut Batch, known: usize, driver: &dyn Driver) {
+        let mut is_alone = false;
+        for record in heard.records().skip(known) {
             if matches!(record.event(), Event::Data(_) | Event::Fd { .. } | Event::Remote { .. }) {
                 (self.waiting_since, self.has_heard) = (None, true);
             }
             if let (Event::Data(frame), Some(time)) = (record.event(), record.time()) {
-                self.count(*frame, time, driver);
+                is_alone |= self.count(*frame, time, driver);
             }
+        }
+        if is_alone {
+            // A saved result must show that it rests on one frame.
+            let cause = "nobody acknowledges a frame, so its sender cannot get to its other messages";
+            heard.push(None, Event::Unreadable { cause });
         }
         if self.waiting_since.is_some_and(|since| since.elapsed() > DEAD_AFTER) {
             self.warn_if_dead(driver);
@@ -66,7 +73,8 @@ impl Symptoms {
         }
     }
 
-    fn count(&mut self, frame: Frame, time: Time, driver: &dyn Driver) {
+    /// Returns whether it has warned.
+    fn count(&mut self, frame: Frame, time: Time, driver: &dyn Driver) -> bool {
         let run = self
             .run
             .filter(|(last, _, start)| *last == frame && time.nanos() - start.nanos() <= REPEATS_WITHIN);
@@ -80,6 +88,8 @@ impl Symptoms {
                 "the frame {frame} comes over and over, so its sender is probably alone on the bus, and waits \
                  for an acknowledgement. To hear its other messages, {how}"
             ));
+            return true;
         }
+        false
     }
 }
