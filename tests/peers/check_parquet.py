@@ -20,11 +20,21 @@ from common import ROOT, cellwire, expect_equal, shared
 
 Row = dict[str, Any]
 NAMES = ["channel", "protocol", "message", "signal", "unit", "note"]
+RELEASED_COLUMNS = [
+    ("time", pa.timestamp("us", tz="UTC")),
+    ("channel", pa.string()),
+    *((name, pa.int32()) for name in ("id", "source")),
+    *((name, pa.string()) for name in ("protocol", "message", "signal")),
+    ("value", pa.float64()),
+    *((name, pa.string()) for name in ("unit", "note", "text")),
+    ("instance", pa.int64()),
+]
 
 
 def by_pyarrow(path: Path) -> list[Row]:
     table = pq.read_table(path)
-    expect_equal(table.schema.field("time").type, pa.timestamp("us", tz="UTC"), "the type of time")
+    columns = [(field.name, field.type) for field in table.schema]
+    expect_equal(columns[: len(RELEASED_COLUMNS)], RELEASED_COLUMNS, "the columns")
     return table.set_column(0, "time", table["time"].cast(pa.int64())).to_pylist()
 
 

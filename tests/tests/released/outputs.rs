@@ -46,6 +46,8 @@ fn json_keys_and_csv_columns() {
     let with_host = cellwire(&["simulate", "-p", "mg-master-hv-j1939", "--duration", "10s"]).expect(0);
     let with_stranger = with_host.clone() + "(10.0) can0 18EEFF33#0102030405060708\n";
     let without_host: String = with_host.split_inclusive('\n').filter(|line| !line.contains("20#")).collect();
+    let troubled = ["simulate", "-p", "pylontech-lv", "--fault", "warning", "--fault", "silent@30s"];
+    let troubled = cellwire(&troubled).expect(0);
     let mut facts = Facts::default();
     for (line, input) in [
         ("detect", &*simulated),
@@ -53,6 +55,11 @@ fn json_keys_and_csv_columns() {
         ("detect", FAULTY),
         ("validate", &without_host),
         ("validate examples/inverter-fault.log", ""),
+        ("diagnose examples/wont-charge.log", ""),
+        ("diagnose examples/inverter-fault.log", ""),
+        ("diagnose", &simulated),
+        ("diagnose", &troubled),
+        ("diff pylontech-lv sma-sunny-island", ""),
         ("diff tests/tests/released/shared_flags.toml@1 tests/tests/released/shared_flags.toml", ""),
         ("decode -p sigineer-bms -p nmea2000 -p mg-master-hv-j1939@2.10 --celsius --unknown", FAULTY),
         ("validate -p sigineer-bms -p mg-master-hv-j1939@2.10", FAULTY),
