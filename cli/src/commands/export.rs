@@ -106,6 +106,11 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         (Format::Markdown, [spec]) => warned(export::markdown(spec, protocols[0].revision.as_deref())?),
         _ => bail!("only a DBC or KCD file can hold several protocols: export them one at a time"),
     };
+    if args.format.is_none() && args.output.as_deref().is_some_and(looks_like_c) {
+        terminal::warning(
+            "the file is written as a DBC. For a C header, end its name in .h, or add `--format c`",
+        );
+    }
     output::write(args.output.as_deref(), text.as_bytes())?;
     Ok(ExitCode::SUCCESS)
 }
@@ -124,6 +129,11 @@ fn format_of(path: &Path) -> Option<Format> {
         "md" => Some(Format::Markdown),
         _ => None,
     }
+}
+
+fn looks_like_c(path: &Path) -> bool {
+    let is_c = |extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    ["c", "cc", "cpp", "hh", "ino"].into_iter().any(is_c)
 }
 
 impl Bus {

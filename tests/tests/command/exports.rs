@@ -167,6 +167,8 @@ fn the_extension_picks_the_format_and_a_spec_is_never_overwritten() {
         cellwire(&["export", "-p", "nmea2000", "-o", path.to_str().unwrap()]).expect(0);
         assert!(fs::read_to_string(path).unwrap().starts_with(start), "{name}");
     }
+    let source = cellwire(&["export", "-p", "nmea2000", "-o", folder.path().join("a.c").to_str().unwrap()]);
+    assert!(source.stderr.contains("written as a DBC"), "{}", source.stderr);
     let own = spec_file("[[message]]\nname = \"own\"\nid = 1");
     let path = own.path().to_str().unwrap();
     assert!(cellwire(&["export", "-p", path, "-o", path]).refusal().contains("is an input"));
