@@ -4,7 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
 export CELLWIRE=${CELLWIRE:-$root/target/debug/cellwire-under-test}
-.ci/packages.sh gcc g++ clang gcc-arm-none-eabi gcc-avr avr-libc libsimavr-dev libelf-dev \
+# gcc brings its sanitizers' libraries with it, and g++ the C library's headers.
+.ci/packages.sh gcc g++ clang gcc-arm-none-eabi gcc-avr avr-libc arduino-core-avr libsimavr-dev libelf-dev \
   gcc-powerpc-linux-gnu libc6-dev-powerpc-cross qemu-user
 
 folder=$(mktemp -d)
@@ -20,6 +21,9 @@ gcc -O2 tests/c/avr_host.c -lsimavr -o "$folder/avr_host"
 export CELLWIRE_ONLY=pylontech-lv,nmea2000-bms,odd-battery,awkward
 CELLWIRE_CC='avr-gcc -std=c99 -Os -mmcu=atmega2560 -mrelax -Wl,--defsym=__stack=0xFFFF,--defsym=__DATA_REGION_LENGTH__=0xFE00' \
   CELLWIRE_RUN=$folder/avr_host compare gives
+"$CELLWIRE" export -p tests/c/dense.toml -o "$folder/dense.h"
+avr-gcc -std=c99 -mmcu=atmega2560 "${strict[@]}" tests/c/avr_dense.c -o "$folder/dense"
+[[ $("$folder/avr_host" "$folder/dense" 2>/dev/null) == -m4-- ]]
 CELLWIRE_CC='powerpc-linux-gnu-gcc -std=c99 -static' CELLWIRE_RUN=qemu-ppc compare gives
 
 part 'Every protocol in one file, with each compiler'
@@ -38,15 +42,19 @@ printf '#include "%s"\n' *.h >all.c
 hosted=('gcc -std=c99' 'g++ -std=c++11 -xc++' 'clang -std=c99' 'clang++ -std=c++11 -xc++')
 arm='arm-none-eabi-gcc -std=c99 -mcpu=cortex-m4 -mthumb -ffreestanding'
 avr='avr-gcc -std=c99 -mmcu=atmega2560'
-for compiler in "${hosted[@]/%/ -DCELLWIRE_FLOAT}" "$arm" "$avr -DCELLWIRE_FLOAT" 'avr-g++ -std=c++11 -xc++ -mmcu=atmega2560'; do
+core=/usr/share/arduino/hardware/arduino/avr
+arduino="avr-g++ -std=c++11 -xc++ -mmcu=atmega328p -DF_CPU=16000000L -Os -include Arduino.h"
+arduino+=" -I$core/cores/arduino -I$core/variants/standard"
+qt='-Dslots= -Dsignals=public -Demit='
+for compiler in "${hosted[@]/%/ -DCELLWIRE_FLOAT $qt}" "$arm" "$avr -DCELLWIRE_FLOAT" "$arduino -DCELLWIRE_FLOAT"; do
   $compiler "${strict[@]}" -fsyntax-only all.c
 done
 # Some warnings come only from the optimiser.
-for compiler in "$arm" "$avr"; do
-  $compiler "${strict[@]}" -Os -DGATEWAY -c "$root/benchmarks/c/sizes.c"
+for compiler in "$arm -O2" "$avr -Os"; do
+  $compiler "${strict[@]}" -DGATEWAY -c "$root/benchmarks/c/sizes.c"
 done
-for compiler in "${hosted[@]}"; do
-  $compiler "${strict[@]}" -O2 "$root/tests/c/api.c" -o api
+for compiler in "${hosted[0]} -O2" "${hosted[@]:1}"; do
+  $compiler "${strict[@]}" "$root/tests/c/api.c" -o api
   ./api
 done
 
@@ -64,7 +72,7 @@ export ASAN_OPTIONS=detect_leaks=0
 "$CELLWIRE" decode -p pylontech-lv presented.log | grep -c 'pack_status  voltage=52.64 V  current=-12.3 A' | grep -qx 10
 ./read_limits <presented.log | diff - "$root/examples/c/read_limits.txt"
 awk '/^```/ { file = /^```c(pp)?$/ ? "manual" ++count "." substr($0, 4) : ""; next } file { print >file }' "$root/docs/c.md"
-avr-g++ -std=c++11 -mmcu=atmega328p -Os "${strict[@]}" -I"$root/tests/c/stand_ins" -c manual1.cpp
+$arduino "${strict[@]}" -I"$root/tests/c/stand_ins" -c manual1.cpp
 gcc -std=c99 -O2 "${strict[@]}" -I"$root/tests/c/stand_ins" -c manual2.c manual3.c
 
 part 'Flash'

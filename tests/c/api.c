@@ -128,7 +128,7 @@ static void floats_overlaps_and_fd(void)
     beyond_classic_totals_init(&totals);
     CHECK(beyond_classic_totals_set_energy_float(&totals, 1.5) == CELLWIRE_OK);
     CHECK(beyond_classic_totals_set_temperature_float(&totals, 24.0f) == CELLWIRE_OK);
-    CHECK(totals.energy == UINT64_C(0x3FF8000000000000) && totals.temperature == 0x43000000);
+    CHECK(totals.energy.bits == UINT64_C(0x3FF8000000000000) && totals.temperature.bits == 0x43000000);
     CHECK(beyond_classic_totals_get_temperature_float(&totals) == 24.0f);
     CHECK(beyond_classic_totals_encode(&totals, NULL, &frames) == CELLWIRE_OK);
     CHECK(beyond_classic_next_frame(&frames, &frame) && frame.fd && frame.extended && frame.length == 16);

@@ -199,7 +199,7 @@ static void entry(void)
 int main(void)
 {
     for (;;) {
-        switch (take()) {
+        switch ((int)take()) {
         case 0: reset(); break;
         case 1: push(); break;
         case 2: decode(); break;

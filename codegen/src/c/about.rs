@@ -61,6 +61,7 @@ impl Header<'_> {
             Some(format!("Sent by {sender} {}{timing}.", crate::lowering::carrier(message))),
             (!message.answered_by.is_empty())
                 .then(|| format!("The answer is {}.", message.answered_by.join(" or "))),
+            message.answers.as_ref().map(|poll| format!("It answers {poll}.")),
             when(!message.implemented, UNIMPLEMENTED),
             message.section.as_ref().map(|section| format!("Guide section {section}.")),
         ];
@@ -102,11 +103,11 @@ impl Header<'_> {
                 format!("From {min} to {max}{unit}{steps}.{}", labels.unwrap_or_default())
             }
             Kind::Float(float) if float.scaling.is_unscaled() => {
-                format!("The bits of an IEEE 754 float: {}.", float.accepts())
+                format!("An IEEE 754 float: {}.", float.accepts())
             }
             Kind::Float(float) => {
                 let (scale, offset) = (float.scaling.scale, float.scaling.offset);
-                format!("The bits of an IEEE 754 float, times {scale}, plus {offset}: {}.", float.accepts())
+                format!("An IEEE 754 float, times {scale}, plus {offset}: {}.", float.accepts())
             }
             Kind::Enum(set) => format!("One of {}.", family(&set.name)),
             Kind::Flags(set) => format!("Any of {}.", family(&set.name)),

@@ -55,7 +55,7 @@ impl Header<'_> {
         };
 
         let name = self.names.item(&[&message.name, "get", &signal.name, "milli"]);
-        let value = forth.expression(&slot.raw(), wide, false);
+        let value = forth.expression((&slot.raw(), slot.int()), wide, false);
         let value = if wide.bits > milli.bits { format!("({})({value})", milli.c()) } else { value };
         code.checked_function(
             &format!("In {unit}."),
@@ -73,7 +73,7 @@ impl Header<'_> {
         );
         let refused = Set::of([accepted]).complement(milli.limits());
         code.when(&refused.test("milli", milli.limits()), "return CELLWIRE_E_OUT_OF_RANGE;");
-        let raw = back.expression("milli", wide_back, false);
+        let raw = back.expression(("milli", milli), wide_back, false);
         emit!(code, "{} = ({})({raw});", slot.raw(), bits::int_of(&signal.field).c());
         end_setter(code, slot);
     }

@@ -1,5 +1,7 @@
 //! The common battery: its tables of facts, and what each message tells it.
 
+use std::collections::BTreeSet;
+
 use cellwire_spec::model::{Address, Kind, Message, Protocol};
 
 use super::Header;
@@ -9,6 +11,7 @@ use super::ints::{all, any, choice};
 use super::slot::Slot;
 use crate::battery::{Claim, Group, Test};
 use crate::export_types::Error;
+use crate::lowering;
 
 /// Whether frames may come from more than the one battery, so that a battery has to pick its sender.
 pub fn has_senders(protocol: &Protocol, groups: &[Group<'_>]) -> bool {
@@ -56,7 +59,13 @@ impl Header<'_> {
              the battery forbids the current.",
             "Each `now_ms` is a clock in milliseconds that may wrap round, such as Arduino's millis(). Asking also \
              notes what has expired, so ask or push at least once in 12 days.",
-            if has_senders { "It follows the first sender that gives a limit, a permission or a fault." } else { "" },
+            if has_senders {
+                "It follows the first sender that gives a limit, a permission or a fault. Until there is one, it \
+                 follows the first that gives a measurement."
+            } else {
+                ""
+            },
+            &self.what_to_send(groups),
         ]);
         emit!(code, "typedef struct {{\ncellwire_heard_ heard_[{}];", groups.len().max(1));
         emit!(code, "cellwire_said_ numbers_[{}];\nuint8_t states_[{}];", numbers.max(1), states.max(1));
@@ -79,6 +88,32 @@ impl Header<'_> {
         self.battery_push(code, groups)?;
         self.questions(code, groups);
         Ok(())
+    }
+
+    /// What a program must send to hear the limits and permissions at all.
+    fn what_to_send(&self, groups: &[Group<'_>]) -> String {
+        let (mut polls, mut requests) = (BTreeSet::new(), BTreeSet::new());
+        for group in groups.iter().filter(|group| group.shows_a_bms) {
+            let message = &self.protocol.messages[group.message];
+            if let Some(poll) = &message.answers {
+                polls.insert(self.names.item(&[poll, "encode"]) + "()");
+            } else if group.only_on_change && lowering::request_for(self.protocol, message).is_some() {
+                requests.insert(self.names.item(&[&message.name, "request"]) + "()");
+            }
+        }
+        let advice = [
+            ("The battery gives its limits in answer to a poll. Send that with", polls),
+            (
+                "Some states are sent only when they change. At the start and after a silence, ask for them with",
+                requests,
+            ),
+        ];
+        let advice = advice.into_iter().filter(|(_, calls)| !calls.is_empty());
+        advice
+            .map(|(words, calls)| format!("{words} {}. ", Vec::from_iter(calls).join(", ")))
+            .collect::<String>()
+            .trim_end()
+            .into()
     }
 
     fn senders(&self, code: &mut Code, has_instances: bool) {

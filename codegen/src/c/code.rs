@@ -47,6 +47,14 @@ impl Code {
     /// Breaks a long line after a comma or an operator.
     fn wrapped(&mut self, depth: usize, mut line: &str) {
         let mut indent = INDENT.repeat(depth);
+        if indent.len() + line.len() > WIDTH
+            && line.starts_with("case ")
+            && let Some((label, statement)) = line.split_once(": ")
+            && !line.ends_with('{')
+        {
+            self.text.extend([&indent, label, ":\n"]);
+            return self.wrapped(depth + 1, statement);
+        }
         while indent.len() + line.len() > WIDTH && !line.contains("/*") {
             let fitting = &line[..WIDTH.saturating_sub(indent.len())];
             let last =
@@ -73,6 +81,24 @@ impl Code {
             "true" => self.lines(statement),
             _ => emit!(self, "if ({condition}) {statement}"),
         }
+    }
+
+    /// A `switch` on a `uint32_t`. `arm` writes the statements of each of the `cases`,
+    /// which are in rising order.
+    ///
+    /// avr-gcc 5 indexes a jump table by the low 16 bits alone, and so takes PGN 0x0FF44 for 0x1FF44. Cases that lie
+    /// close enough for a table therefore get a test of their range first.
+    pub fn wide_switch(&mut self, value: &str, cases: &[u64], mut arm: impl FnMut(&mut Self, usize)) {
+        let dense = match cases {
+            [first, _, _, .., last] if last - first < 16 * cases.len() as u64 => Some((*first, *last)),
+            _ => None,
+        };
+        if let Some((first, last)) = dense {
+            emit!(self, "if ({value} - UINT32_C(0x{first:03X}) <= {}) {{", last - first);
+        }
+        emit!(self, "switch ({value}) {{");
+        (0..cases.len()).for_each(|at| arm(self, at));
+        self.lines(if dense.is_some() { "default: break;\n}\n}" } else { "default: break;\n}" });
     }
 
     /// A comment of these paragraphs, which may hold any text.

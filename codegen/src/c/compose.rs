@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use cellwire_spec::model::{Measure, Message, Rounding, Signal, State};
 
 use super::code::{Code, emit};
-use super::ints::{Set, bytes, hex, literal};
+use super::ints::{I32, Set, bytes, hex, literal};
 use super::linear::Linear;
 use super::slot::Slot;
 use super::{Header, bits, facts};
@@ -18,7 +18,10 @@ const LARGEST_MILLI: i128 = 1 << 26;
 impl Header<'_> {
     /// The function that gives the bits which say a measure of the status.
     fn converter(&self, message: &Message, signal: usize, scaled: &Scaled) -> String {
-        self.names.item(&[&message.name, &message.signals[signal].name, "of", scaled.measure.word(), "bits_"])
+        match (message.signals[signal].name.as_str(), scaled.measure.word()) {
+            (signal, measure) if signal == measure => self.names.item(&[&message.name, signal, "put_"]),
+            (signal, measure) => self.names.item(&[&message.name, signal, "from", measure, "put_"]),
+        }
     }
 
     /// The statements that take away a current whose voltage limit the protocol cannot say.
@@ -115,7 +118,7 @@ fn convert(
         raw = {};",
         int.c(),
         facts::measure(scaled),
-        linear.expression("milli", int, false)
+        linear.expression(("milli", I32), int, false)
     );
     match rounding {
         _ if !scaled.measure.is_current_limit() => {}

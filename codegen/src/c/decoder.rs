@@ -214,15 +214,14 @@ impl Header<'_> {
             cellwire_pool_ pool = {p}_pool_(decoder);
             cellwire_result_t result = cellwire_join_transfer_(&pool, id, data, length, pgns, {});
             if (result != CELLWIRE_OK) return result;
-            cellwire_from_pgn_(&message->from, cellwire_carried_id_(pool.pgn, id));
-            switch (pool.pgn) {{",
+            cellwire_from_pgn_(&message->from, cellwire_carried_id_(pool.pgn, id));",
             pgns.join(", "),
             pgns.len()
         );
-        for (key, pgn) in keys.iter().zip(&pgns) {
-            emit!(code, "case {pgn}: return {};", self.joined(*key, &by_key[key].joined));
-        }
-        code.lines("default: return CELLWIRE_NO_MESSAGE;\n}\n}");
+        code.wide_switch("pool.pgn", &numbers(keys), |code, at| {
+            emit!(code, "case {}: return {};", pgns[at], self.joined(keys[at], &by_key[&keys[at]].joined))
+        });
+        code.lines("return CELLWIRE_NO_MESSAGE;\n}");
     }
 
     fn push(&self, code: &mut Code, by_key: &ByKey<'_>) {
@@ -260,15 +259,16 @@ impl Header<'_> {
             if format != "true" {
                 emit!(body, "if ({format}) {{");
             }
-            body.lines(if is_pgn {
-                "cellwire_from_pgn_(&message->from, id);\nswitch (cellwire_pgn_of_(id)) {"
-            } else {
-                "switch (id) {"
-            });
-            keys.iter().for_each(|&key| {
-                emit!(body, "case 0x{:03X}: return {};", key.number(), outcome(key, stream))
-            });
-            body.lines("default: break;\n}");
+            if is_pgn {
+                body.lines("cellwire_from_pgn_(&message->from, id);");
+            }
+            body.wide_switch(
+                if is_pgn { "cellwire_pgn_of_(id)" } else { "id" },
+                &numbers(keys),
+                |body, at| {
+                    emit!(body, "case 0x{:03X}: return {};", keys[at].number(), outcome(keys[at], stream))
+                },
+            );
             if is_pgn && !long_pgns(by_key).is_empty() {
                 emit!(
                     body,
@@ -324,15 +324,24 @@ fn by_values(code: &mut Code, messages: &[&Message], depth: usize, arm: &dyn Fn(
         by_values(code, messages, depth + 1, arm);
         return code.lines("}");
     }
-    emit!(code, "switch ({}) {{", read_bits(&selector.field));
-    for (value, messages) in by_value {
-        if depth + 1 == messages[0].selectors.len() {
-            emit!(code, "case {}: {}", hex(value), arm(messages[0]));
+    let (values, groups): (Vec<u64>, Vec<_>) = by_value.into_iter().unzip();
+    let case = |code: &mut Code, at: usize| {
+        if depth + 1 == groups[at][0].selectors.len() {
+            emit!(code, "case {}: {}", hex(values[at]), arm(groups[at][0]));
         } else {
-            emit!(code, "case {}:", hex(value));
-            by_values(code, &messages, depth + 1, arm);
+            emit!(code, "case {}:", hex(values[at]));
+            by_values(code, &groups[at], depth + 1, arm);
             code.lines("break;");
         }
+    };
+    if (17..=32).contains(&selector.field.width()) {
+        return code.wide_switch(&read_bits(&selector.field), &values, case);
     }
+    emit!(code, "switch ({}) {{", read_bits(&selector.field));
+    (0..values.len()).for_each(|at| case(code, at));
     code.lines("default: break;\n}");
+}
+
+fn numbers(keys: &[Key]) -> Vec<u64> {
+    keys.iter().map(|key| key.number().into()).collect()
 }

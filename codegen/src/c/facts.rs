@@ -59,7 +59,7 @@ impl Milli {
             false => Set::of([linear.preimage(range, (top + 1, i128::MAX))]),
         };
         let int = linear.arithmetic(fitting).ok_or_else(|| too_fine(message, slot))?;
-        let value = linear.expression(&slot.raw(), int, scaled.either_sign);
+        let value = linear.expression((&slot.raw(), slot.int()), int, scaled.either_sign);
         Ok(Self {
             fits: slot.is_in(&Set::of([fitting]).without(&gaps)),
             is_huge: slot.is_in(&huge.without(&gaps)),

@@ -26,6 +26,7 @@ impl Header<'_> {
         for label in &set.labels {
             let define = |code: &mut Code, name: String, raw: i128| match raw {
                 ..0 => emit!(code, "#define {name} ({})", literal(raw)),
+                0..0x100 => emit!(code, "#define {name} {raw}"),
                 0x100..0x8000_0000 => emit!(code, "#define {name} {raw} /* 0x{raw:X} */"),
                 _ => emit!(code, "#define {name} {}", literal(raw)),
             };

@@ -80,9 +80,9 @@ impl Linear {
         [I32, I64].into_iter().find(|int| bound <= int.limits().1)
     }
 
-    /// The image of `x`, in that type. With `either_sign`, it is the image's size.
-    pub fn expression(self, x: &str, int: Int, either_sign: bool) -> String {
-        let mut text = format!("({}){x}", int.c());
+    /// The image of `x`, which has the type `own`, in the type `int`. With `either_sign`, it is the image's size.
+    pub fn expression(self, (x, own): (&str, Int), int: Int, either_sign: bool) -> String {
+        let mut text = if own == int { x.to_owned() } else { format!("({}){x}", int.c()) };
         text += &if self.factor == 1 { String::new() } else { format!(" * {}", self.factor) };
         text += &match self.addend {
             0 => String::new(),

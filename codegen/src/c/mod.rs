@@ -56,13 +56,20 @@ pub(crate) fn write(protocol: &Protocol, options: &Options) -> Result<Export, Er
     header.frames(&mut body);
     header.types.structs().for_each(|message| header.message(&mut body, message));
     header.requests(&mut body);
+    body.lines(
+        "
+        /* GCC loses track of which member of the union below has been written, and then warns of the others. */
+        #if defined(__GNUC__) && !defined(__clang__)
+        #pragma GCC diagnostic push
+        #pragma GCC diagnostic ignored \"-Wmaybe-uninitialized\"
+        #endif",
+    );
     header.union(&mut body)?;
     header.decoder(&mut body);
-    if let Some(Tables { groups, recipes }) = &tables {
-        header.battery(&mut body, groups)?;
-        if !recipes.is_empty() {
-            header.transmitter(&mut body, recipes)?;
-        }
+    tables.iter().try_for_each(|tables| header.battery(&mut body, &tables.groups))?;
+    body.lines("\n#if defined(__GNUC__) && !defined(__clang__)\n#pragma GCC diagnostic pop\n#endif");
+    if let Some(Tables { recipes, .. }) = tables.as_ref().filter(|tables| !tables.recipes.is_empty()) {
+        header.transmitter(&mut body, recipes)?;
     }
 
     // A plain guard would silently keep only the first of two revisions.
@@ -140,7 +147,8 @@ impl Header<'_> {
              CELLWIRE_FLOAT to have _get_..._float() too, which gives NAN then."
                 .into(),
             "Nothing here allocates, blocks or keeps global state. A name that ends in an underscore is private, except \
-             for the member of a signal or a message whose own name is a keyword."
+             for the member of a signal or a message whose own name is a keyword or a common macro. The code that \
+             all protocols share comes first: search for \"---- Sending\" to reach this protocol's messages."
                 .into(),
         ];
         paragraphs.extend(self.with_errata(String::new(), &protocol.errata));

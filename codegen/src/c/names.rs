@@ -31,10 +31,14 @@ const RESERVED: &str = "\
     thread_local throw true try typedef typeid typename typeof typeof_unqual union unix unsigned using virtual \
     void volatile while xor xor_eq";
 
+/// The macros without parameters, and the extra keywords, of Qt, Windows, newlib and embedded compilers.
+const TAKEN_BY_PLATFORMS: &str = "emit far foreach forever interface interrupt near quad signals slots small";
+
 /// The member of a struct or a union. A reserved word takes a trailing underscore, which no name in a spec
 /// has. So does a name that ends in `_t`, which could hide a type in C++.
 pub fn member(name: &str) -> String {
-    let is_reserved = name.ends_with("_t") || RESERVED.split_whitespace().any(|word| word == name);
+    let mut words = [RESERVED, TAKEN_BY_PLATFORMS].into_iter().flat_map(str::split_whitespace);
+    let is_reserved = name.ends_with("_t") || words.any(|word| word == name);
     if is_reserved { format!("{name}_") } else { name.to_owned() }
 }
 

@@ -5,7 +5,7 @@ use cellwire_spec::model::{Kind, Message, SentinelKind, Signal};
 use super::bits::int_of;
 use super::ints::{Range, Set, any};
 use super::names::member;
-use crate::lowering::is_reading;
+use crate::lowering::{Int, is_reading};
 
 pub struct Slot<'a> {
     pub signal: &'a Signal,
@@ -35,7 +35,7 @@ impl<'a> Slot<'a> {
     }
 
     pub fn declaration(&self) -> String {
-        let (name, int) = (member(&self.signal.name), int_of(&self.signal.field));
+        let (name, int) = (member(&self.signal.name), self.int());
         match (self.characters(), &self.signal.kind, self.is_reading) {
             (Some(size), _, true) => {
                 format!("struct {{ char text[{}]; cellwire_state_t state; }} {name};", size + 1)
@@ -43,6 +43,8 @@ impl<'a> Slot<'a> {
             (Some(size), _, false) => format!("char {name}[{}];", size + 1),
             (_, Kind::Bool, true) => format!("cellwire_reading_bool_t {name};"),
             (_, Kind::Bool, false) => format!("bool {name};"),
+            (_, Kind::Float(_), true) => format!("cellwire_reading_f{}_t {name};", int.bits),
+            (_, Kind::Float(_), false) => format!("cellwire_f{}_t {name};", int.bits),
             (.., true) => {
                 format!("cellwire_reading_{}{}_t {name};", if int.signed { 'i' } else { 'u' }, int.bits)
             }
@@ -50,18 +52,24 @@ impl<'a> Slot<'a> {
         }
     }
 
-    /// The raw value, or the characters of a text.
+    /// The raw value, the bits of a float, or the characters of a text.
     pub fn raw(&self) -> String {
         match (self.is_reading, self.characters()) {
+            _ if self.signal.float().is_some() => format!("{}.bits", self.path),
             (false, _) => self.path.clone(),
             (true, Some(_)) => format!("{}.text", self.path),
             (true, None) => format!("{}.raw", self.path),
         }
     }
 
+    /// The type of the raw value.
+    pub fn int(&self) -> Int {
+        int_of(&self.signal.field)
+    }
+
     /// The raw value, in an unsigned type.
     pub fn bits(&self) -> String {
-        let int = int_of(&self.signal.field);
+        let int = self.int();
         if int.signed { format!("({}){}", int.unsigned().c(), self.raw()) } else { self.raw() }
     }
 
@@ -85,7 +93,7 @@ impl<'a> Slot<'a> {
 
     /// What its type can hold, which may be more than its bits on the wire can.
     pub fn limits(&self) -> Range {
-        if self.signal.kind == Kind::Bool { (0, 1) } else { int_of(&self.signal.field).limits() }
+        if self.signal.kind == Kind::Bool { (0, 1) } else { self.int().limits() }
     }
 
     /// Whether its raw value is in a set.

@@ -116,11 +116,12 @@ impl Header<'_> {
             for (signal, scaled) in limits {
                 let slot = Slot::of(message, &message.signals[signal], "values->");
                 let Milli { fits, value, .. } = Milli::of(message, &slot, &scaled)?;
-                let is_sound = all([fits, format!("cellwire_is_plausible_({}, {value})", measure(&scaled))]);
-                code.when(
-                    &all([slot.is("VALUE"), format!("!({is_sound})")]),
-                    &format!("return \"{}\";", slot.signal.name),
-                );
+                let is_plausible = format!("cellwire_is_plausible_({}, {value})", measure(&scaled));
+                let is_unsound = match fits.as_str() {
+                    "true" => format!("!{is_plausible}"),
+                    _ => format!("!({})", all([fits, is_plausible])),
+                };
+                code.when(&all([slot.is("VALUE"), is_unsound]), &format!("return \"{}\";", slot.signal.name));
             }
             code.lines("}");
         }

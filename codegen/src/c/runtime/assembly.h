@@ -21,7 +21,7 @@ typedef struct {
 
 /* A decoder's slots, during one push. A spare slot with room for one frame follows the last one. */
 typedef struct {
-    cellwire_slot_ *slots;
+    cellwire_slot_ *table; /* Not `slots`, which is a macro in Qt. */
     uint8_t *bytes;
     size_t count, capacity;
     /* Gives the shortest and the longest length of the message in fragments that starts with these bytes. */
@@ -38,7 +38,7 @@ typedef cellwire_result_t (*cellwire_joiner_)(cellwire_pool_ *, cellwire_slot_ *
 
 static inline uint8_t *cellwire_bytes_of_(const cellwire_pool_ *pool, const cellwire_slot_ *slot)
 {
-    return pool->bytes + (size_t)(slot - pool->slots) * pool->capacity;
+    return pool->bytes + (size_t)(slot - pool->table) * pool->capacity;
 }
 
 static inline bool cellwire_is_active_(const cellwire_slot_ *slot)
@@ -124,7 +124,7 @@ static inline cellwire_slot_ *cellwire_find_(const cellwire_pool_ *pool, uint32_
 {
     size_t at;
     for (at = 0; at < pool->count; at++) {
-        if (pool->slots[at].owner == (uint32_t)~stream) return &pool->slots[at];
+        if (pool->table[at].owner == (uint32_t)~stream) return &pool->table[at];
     }
     return NULL;
 }
@@ -135,7 +135,7 @@ static inline cellwire_slot_ *cellwire_best_for_(const cellwire_pool_ *pool, uin
     size_t at, best = 0;
     uint32_t best_rank = 0;
     for (at = 0; at < pool->count; at++) {
-        cellwire_slot_ *slot = &pool->slots[at];
+        cellwire_slot_ *slot = &pool->table[at];
         uint32_t rank = slot->age;
         if (slot->owner == (uint32_t)~stream) return slot;
         if (!cellwire_is_active_(slot)) rank |= UINT32_C(0x20000);
@@ -145,14 +145,14 @@ static inline cellwire_slot_ *cellwire_best_for_(const cellwire_pool_ *pool, uin
             best = at;
         }
     }
-    return &pool->slots[best];
+    return &pool->table[best];
 }
 
 static inline void cellwire_grow_older_(cellwire_pool_ *pool)
 {
     size_t at;
     for (at = 0; at < pool->count; at++) {
-        if (pool->slots[at].age < UINT16_MAX) pool->slots[at].age++;
+        if (pool->table[at].age < UINT16_MAX) pool->table[at].age++;
     }
 }
 
@@ -189,7 +189,7 @@ static inline void cellwire_move_(cellwire_pool_ *pool, cellwire_slot_ *to, cons
 static inline cellwire_result_t cellwire_join_(cellwire_pool_ *pool, uint32_t stream, cellwire_joiner_ push,
                                                const uint8_t *data, size_t length)
 {
-    cellwire_slot_ *slot, *spare = &pool->slots[pool->count];
+    cellwire_slot_ *slot, *spare = &pool->table[pool->count];
     cellwire_result_t result;
     cellwire_grow_older_(pool);
     slot = cellwire_best_for_(pool, stream);

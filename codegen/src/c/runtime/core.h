@@ -78,6 +78,12 @@ typedef struct { int16_t raw; cellwire_state_t state; } cellwire_reading_i16_t;
 typedef struct { int32_t raw; cellwire_state_t state; } cellwire_reading_i32_t;
 typedef struct { int64_t raw; cellwire_state_t state; } cellwire_reading_i64_t;
 
+/* A float, as its IEEE 754 bits. It is a struct so that the bits cannot be taken for its value. */
+typedef struct { uint32_t bits; } cellwire_f32_t;
+typedef struct { uint64_t bits; } cellwire_f64_t;
+typedef struct { uint32_t bits; cellwire_state_t state; } cellwire_reading_f32_t;
+typedef struct { uint64_t bits; cellwire_state_t state; } cellwire_reading_f64_t;
+
 /* Subtract this from thousandths of a kelvin to get thousandths of a degC. */
 #define CELLWIRE_ZERO_CELSIUS_MILLI INT32_C(273150)
 
@@ -252,17 +258,17 @@ static inline uint64_t cellwire_be_(const uint8_t *at, size_t count)
     return bits;
 }
 
-static inline void cellwire_put_bits_(uint8_t *byte, uint8_t mask, uint8_t bits)
+static inline void cellwire_put_bits_(uint8_t *target, uint8_t mask, uint8_t bits)
 {
-    *byte = (uint8_t)((*byte & ~mask) | (bits & mask));
+    *target = (uint8_t)((*target & ~mask) | (bits & mask));
 }
 
 /* The same, where signals share bits. It fails if they contradict those that `fixed` marks. */
-static inline bool cellwire_merge_bits_(uint8_t *byte, uint8_t *fixed, uint8_t mask, uint8_t bits)
+static inline bool cellwire_merge_bits_(uint8_t *target, uint8_t *fixed, uint8_t mask, uint8_t bits)
 {
-    if ((*byte ^ bits) & mask & *fixed) return false;
+    if ((*target ^ bits) & mask & *fixed) return false;
     *fixed = (uint8_t)(*fixed | mask);
-    cellwire_put_bits_(byte, mask, bits);
+    cellwire_put_bits_(target, mask, bits);
     return true;
 }
 

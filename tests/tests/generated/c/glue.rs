@@ -6,12 +6,11 @@ use cellwire_spec::model::{Kind, Message, Protocol, Role, Signal};
 
 use crate::c::script::is_reading;
 
-/// The keywords among the names in the specs that are tested.
-const KEYWORDS: [&str; 9] =
-    ["register", "new", "try", "default", "class", "switch", "short", "long", "signed"];
+/// The reserved words among the names in the specs that are tested.
+const RESERVED: &str = "class default errno int long new register short signals signed switch try uint8_t";
 
 fn member(name: &str) -> String {
-    if KEYWORDS.contains(&name) { format!("{name}_") } else { name.into() }
+    if RESERVED.split(' ').any(|word| word == name) { format!("{name}_") } else { name.into() }
 }
 
 fn struct_name<'a>(protocol: &'a Protocol, message: &'a Message) -> &'a str {
@@ -50,6 +49,8 @@ fn state_and_raw(message: &Message, signal: &Signal, owner: &str) -> String {
     let (path, is_text) = (format!("{owner}{}", member(&signal.name)), matches!(signal.kind, Kind::Text(_)));
     let (show, inner) = if is_text { ("TEXT", "text") } else { ("SIGNAL", "raw") };
     match is_reading(message, signal) {
+        true if signal.float().is_some() => format!("SIGNAL({path}.state, {path}.bits);"),
+        false if signal.float().is_some() => format!("SIGNAL(CELLWIRE_VALUE, {path}.bits);"),
         true => format!("{show}({path}.state, {path}.{inner});"),
         false => format!("{show}(CELLWIRE_VALUE, {path});"),
     }

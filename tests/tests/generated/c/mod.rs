@@ -22,7 +22,9 @@ use fastrand::Rng;
 use self::script::Script;
 use crate::common::root;
 
-const SANITIZED: &str = "cc -std=c99 -fsanitize=address,undefined -fno-sanitize-recover=all";
+/// The parameter makes each check a call, which GCC compiles in a quarter less time.
+const SANITIZED: &str = "gcc -std=c99 -fsanitize=address,undefined -fno-sanitize-recover=all \
+                         --param=asan-instrumentation-with-call-threshold=0";
 const STRICT: [&str; 5] = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"];
 
 fn header(protocol: &Protocol) -> String {
@@ -106,6 +108,14 @@ fn the_c_gives_the_same_values_refusals_and_frames_as_the_rust() {
     assert!(unseen.is_empty() || env::var_os("CELLWIRE_ONLY").is_some(), "{unseen:?}");
 }
 
+#[test]
+fn a_header_says_what_a_reader_must_send() {
+    let of = |id| header(&Spec::builtin(id).unwrap().newest()).replace("\n * ", " ");
+    assert!(of("pylontech-hv").contains("in answer to a poll. Send that with p_status_poll_encode()."));
+    assert!(of("mg-master-lv").contains(", p_bms_status_request()."));
+    assert!(!of("pylontech-lv").contains(" with p_"));
+}
+
 /// Each is cut down to the messages whose examples no later revision has.
 #[test]
 #[ignore = "needs a C compiler with sanitizers; .ci/c.sh runs it"]
@@ -129,13 +139,14 @@ fn the_c_of_earlier_revisions_decodes_their_examples() {
     });
 }
 
+/// Only the oldest revision of each protocol, unless `CELLWIRE_EXHAUSTIVE` is set.
 #[test]
 #[ignore = "needs a C compiler; .ci/c.sh runs it"]
 fn the_c_of_earlier_revisions_compiles() {
     let earlier = |id| {
         let mut protocols = Spec::builtin(id).unwrap().protocols();
         protocols.pop();
-        protocols
+        protocols.into_iter().step_by(cellwire_tests::stride(usize::MAX))
     };
     in_parallel(Spec::builtin_ids().flat_map(earlier).collect(), |protocol| {
         let folder = tempfile::tempdir().unwrap();
