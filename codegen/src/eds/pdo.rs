@@ -118,7 +118,7 @@ fn mapping(
     let mut skip_to = |mapped: &mut Vec<u32>, mut at: usize, end: usize| {
         while at < end {
             let (data_type, bits) =
-                if at % 8 == 0 && end - at >= 8 { (UNSIGNED[0], 8) } else { (BOOLEAN, 1) };
+                if at.is_multiple_of(8) && end - at >= 8 { (UNSIGNED[0], 8) } else { (BOOLEAN, 1) };
             dummies.insert(data_type);
             mapped.push(u32::from(data_type) << 16 | bits);
             at += bits as usize;
