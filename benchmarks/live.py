@@ -78,20 +78,22 @@ def run(command: list[str], frames: list[str], output: Path) -> tuple[int, list[
     return lost, memory, usage.ru_utime + usage.ru_stime
 
 
-def count_heard(command: str, output: Path, frames: list[str]) -> int:
+def count_missing(command: str, output: Path, frames: list[str]) -> int:
     text = output.read_text(errors="replace")
     if command == "convert":
-        return sum(line.split()[2] == frame for line, frame in zip(text.splitlines(), frames, strict=False))
+        pairs = zip(text.splitlines(), frames, strict=False)
+        return len(frames) - sum(line.split()[2] == frame for line, frame in pairs)
     if command == "decode":
-        return text.count("\n")
-    return int(re.findall(r"\. ([\d,]+) frames", text)[-1].replace(",", ""))
+        # A few messages take several frames, so the measure is what the same frames give from a pipe.
+        return cellwire("decode", "--format", "json", stdin="\n".join(frames)).count("\n") - text.count("\n")
+    return len(frames) - int(re.findall(r"\. ([\d,]+) frames", text)[-1].replace(",", ""))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=60)
     seconds = parser.parse_args().seconds
-    # Each frame is one message of ten batteries, so all of them are decoded and judged.
+    # The frames are those of ten batteries, so all of them are decoded and judged.
     log = cellwire("simulate", "-p", "inventus-esagv4860", "--node", "0x31-0x3A", "--duration", f"{seconds * 100}s")
     frames = [line.split()[2] for line in log.splitlines()][: seconds * RATE]
     print("| Command | Frames sent | Lost | Memory at half time | At the end | Processor |\n|---|---|---|---|---|---|")
@@ -100,7 +102,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             output = Path(folder) / "output"
             refused, memory, busy = run(command, frames, output)
-            lost = max(refused, len(frames) - count_heard(command[0], output, frames))
+            lost = max(refused, abs(count_missing(command[0], output, frames)))
         half, end = memory[len(memory) // 2] / 1024, memory[-1] / 1024
         cells = [f"`{' '.join(command)}`", f"{len(frames):,}", lost, f"{half:.1f} MiB", f"{end:.1f} MiB"]
         print(f"| {' | '.join(map(str, cells))} | {busy / seconds:.1%} of a core |", flush=True)

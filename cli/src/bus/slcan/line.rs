@@ -66,7 +66,7 @@ fn frame(text: &[u8]) -> Option<Line> {
         _ => dlc.min(8),
     };
     let (digits, stamp) = rest.split_at_checked(2 * length)?;
-    if !stamp.is_empty() && !(matches!(stamp.len(), 4 | 8) && hex(stamp).is_some()) {
+    if !matches!(stamp.len(), 0 | 4 | 8) || hex(stamp).is_none() {
         return None;
     }
     let data: Vec<u8> = digits.chunks(2).map(|pair| Some(hex(pair)? as u8)).collect::<Option<_>>()?;
