@@ -51,11 +51,13 @@ impl<M: BatteryMessage> Hearer<M> for Transmitter<M> {
     }
 }
 
+type Pushed<M> = Result<Option<Received<M>>, DecodeError>;
+
 struct Rust<D, M> {
     decoder: D,
     with_nodes: fn(&[u8]) -> Option<D>,
     forget: fn(&mut D),
-    push: fn(&mut D, &FdFrame) -> Result<Option<Received<M>>, DecodeError>,
+    push: fn(&mut D, &FdFrame) -> Pushed<M>,
     name: fn(&M) -> &'static str,
     battery: Battery,
     transmitter: Option<Box<dyn Hearer<M>>>,
