@@ -79,7 +79,11 @@ function show(diagnosis, remarks, log) {
   const warnings = remarks.filter(({ severity }) => severity !== "note");
   const notes = remarks.filter(({ severity, is_detection }) => severity === "note" && !is_detection);
   byId("log-remarks").replaceChildren(...warnings.map(remark));
-  report.querySelector("header")?.append(...notes.map(remark));
+  // On a phone, the facts of the capture would push the findings off the screen.
+  const facts = report.querySelector("header") ?? make("header");
+  facts.prepend(make("h2", "", "The log"));
+  facts.append(...notes.map(remark));
+  report.querySelector("section:has(.findings)")?.after(facts);
   byId("report").replaceChildren(...report.childNodes);
 
   const rivals = log.settings.protocol ? [] : diagnosis.also_fits;

@@ -54,9 +54,16 @@ export function startLogs(onChange) {
   restore();
 }
 
+/**
+ * Copied text ends without a line end, which in a file would mean that its last frame may be cut off.
+ * @param {string} text
+ * @param {string} name
+ */
+const textFile = (text, name) => new File([text, text.endsWith("\n") ? "" : "\n"], name);
+
 /** The files of the log that is shown. */
 export function logFiles() {
-  return chosen?.files ?? (area.value.trim() ? [new File([area.value], IN_AREA)] : []);
+  return chosen?.files ?? (area.value.trim() ? [textFile(area.value, IN_AREA)] : []);
 }
 
 /** Several files are one log, in the order of their names. @param {File[]} files */
@@ -80,7 +87,7 @@ export function setLogAside() {
 function addPaste(text, number = pastes + 1) {
   pastes = number;
   const label = `paste-${number}`;
-  const entry = { label, files: [new File([text], label)], isPasted: true };
+  const entry = { label, files: [textFile(text, label)], isPasted: true };
   entries.push(entry);
   keep(label, text);
   return entry;
@@ -122,7 +129,9 @@ function choose(entry, isNew) {
     return chip;
   });
   byId("logs").replaceChildren(...chips);
-  if (hadFocus) chips[all.indexOf(chosen)]?.focus();
+  const pressed = chips[all.indexOf(chosen)];
+  byId("logs").scrollLeft = pressed?.offsetLeft ?? 0;
+  if (hadFocus) pressed?.focus();
   byId("clear").hidden = Boolean(chosen) || !area.value.trim();
   area.classList.toggle("resting", Boolean(chosen));
   notify(isNew);

@@ -147,6 +147,11 @@ pageTest("the verdict comes before a battery's word that it may charge", async (
   await drop(page, join(ROOT, "tests/field/pylon-battery-growatt-inverter.log"));
   await outcome(page);
   assert.match(await page.locator("#answer").innerText(), /^Failed.*MISMATCH.*allowed/s);
+  // A pass is no good news while the inverter is not heard.
+  await drop(page, join(ROOT, "tests/field/pylon-only.log"));
+  await page.locator("#answer .verdict.warning", { hasText: "does not show that the system works" }).waitFor();
+  await drop(page, join(ROOT, "tests/field/baseline.log"));
+  await page.locator("#answer .verdict.good").waitFor();
 });
 
 pageTest("advice that suggests a value sets it", async (page) => {

@@ -12,6 +12,12 @@ const SHORT = readFileSync(join(ROOT, "tests/field/baseline.log"), "utf8");
 /** @param {import("playwright-core").Page} page @param {string} count */
 const shows = (page, count) => page.locator(".facts dd", { hasText: new RegExp(`^${count} frames`) }).waitFor();
 
+pageTest("the last line of a paste needs no line end", async (page) => {
+  await paste(page, "356#A814D7FF9CFF\n355#47006300");
+  await page.locator("#answer", { hasText: "71 %" }).waitFor();
+  assert.equal(await page.getByText("cut off").count(), 0);
+});
+
 pageTest("a log that is pasted over is kept, also through a reload", async (page) => {
   await paste(page, LONG);
   await shows(page, "646");

@@ -22,7 +22,7 @@ pub(super) fn summary(report: &Report, answer_bytes: usize) -> Markup {
     let (verdict, ruler) = (&report.diagnosis.verdict, &report.ruler);
     let (class, word) = match verdict.has_passed() {
         false => ("failure", "Failed"),
-        true if has_warnings(verdict) => ("warning", "Passed"),
+        true if has_warnings(verdict) || is_open(report) => ("warning", "Passed"),
         true => ("good", "Passed"),
     };
     let protocols = report.codecs.iter().map(|codec| &codec.protocol);
@@ -59,6 +59,15 @@ fn has_warnings(verdict: &Verdict) -> bool {
     verdict.findings.iter().any(|finding| finding.severity == Severity::Warning)
 }
 
+/// Whether the link, or the leave to charge or discharge, is unknown or in doubt. That must not look like good news.
+fn is_open(report: &Report) -> bool {
+    let mut lines = report.diagnosis.answer().into_iter().flatten();
+    // A doubtful reading is marked where it stands.
+    lines.any(|line| {
+        line.topic != "Unsure" && matches!(line.severity, Some(Severity::Error | Severity::Warning))
+    })
+}
+
 /// What `validate` would say. A battery can keep to its guide while it reports a fault.
 fn conformance(report: &Report) -> &'static str {
     let (by_guide, diagnosed) = (&report.verdict, &report.diagnosis.verdict);
@@ -69,6 +78,9 @@ fn conformance(report: &Report) -> &'static str {
             "The frames are well formed, but the battery, the inverter or the link has a problem."
         }
         _ if has_warnings(by_guide) => "The traffic departs from its guide in ways that may be harmless.",
+        _ if is_open(report) => {
+            "The traffic keeps to its guide, but that does not show that the system works."
+        }
         _ => "The traffic keeps to its guide in all that was checked.",
     }
 }
