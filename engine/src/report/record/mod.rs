@@ -101,12 +101,17 @@ impl Recorder {
             source: arrival.source(),
             instance: arrival.instance(index),
         };
-        if !self.histories.contains_key(&identity) && !self.admit(identity) {
-            self.is_full = true;
-            return;
-        }
+        let history = match self.histories.get_mut(&identity) {
+            Some(history) => history,
+            None => {
+                if !self.admit(identity) {
+                    self.is_full = true;
+                    return;
+                }
+                self.histories.entry(identity).or_default()
+            }
+        };
         let plan = &self.plans[arrival.protocol][index];
-        let history = self.histories.entry(identity).or_default();
         if history.last.recording != now.recording {
             history.hold();
         }

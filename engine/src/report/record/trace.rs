@@ -35,10 +35,18 @@ impl Reading {
             };
         }
         let Some(raw) = raw.filter(|&raw| is_magnitude(signal, raw)) else { return Self::Missing };
-        let value = raw as f64 * source.scale + source.offset;
+        // Converting 128 bits is a slow library call.
+        let steps = i64::try_from(raw).map_or_else(|_| wide(raw), |raw| raw as f64);
+        let value = steps * source.scale + source.offset;
         let value = if source.either_sign { value.abs() } else { value };
         if getter.in_range(raw) { Self::Value(value) } else { Self::OutOfRange(value) }
     }
+}
+
+#[cold]
+#[inline(never)]
+fn wide(raw: i128) -> f64 {
+    raw as f64
 }
 
 pub(in crate::report) struct Trace {
