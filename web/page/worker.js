@@ -1,9 +1,9 @@
 // Runs one request at a time in the engine, and gives it the files that it reads.
 
-/** The browser takes about as long for a small read as for one of this size. */
-const BLOCK_BYTES = 1 << 20;
+/** Each read waits for another of the browser's processes, so there should be few. */
+const BLOCK_BYTES = 4 << 20;
 /** An MF4 file is read in several places at once. */
-const BLOCKS_KEPT = 8;
+const BLOCKS_KEPT = 6;
 
 /** @type {File[]} */
 let files = [];
@@ -14,6 +14,11 @@ let written = [];
 let bytesRead = 0;
 /** @type {string | undefined} */
 let cause;
+
+// A buffer that is sent to a closed port is freed at once. Chromium's garbage collector would let hundreds of
+// megabytes pile up, and after `transfer(0)` it keeps them all.
+const bin = new MessageChannel();
+bin.port2.close();
 
 /** @param {FromWorker} message */
 const tell = (message) => postMessage(message);
@@ -27,8 +32,7 @@ function block(index, start) {
   if (blocks.size > BLOCKS_KEPT) {
     const [[oldest, { buffer }]] = blocks;
     blocks.delete(oldest);
-    // This frees it now. The garbage collector would let a hundred of them pile up.
-    buffer.transfer?.(0);
+    bin.port1.postMessage(buffer, [buffer]);
   }
   return bytes;
 }

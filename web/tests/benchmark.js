@@ -11,8 +11,8 @@ import { drop, launch, open, ROOT } from "./browser.js";
 const NATIVE = process.env.CELLWIRE ?? join(ROOT, "target/release/cellwire");
 const ROUNDS = Number(process.env.ROUNDS ?? 7);
 const MOST_TIMES_NATIVE = 5;
-/** Half of the large file, so that a tab which held the file would fail. */
-const MOST_MEBIBYTES = 250;
+/** Chromium takes most of this for any page. A tab that held a quarter of the large file would fail. */
+const MOST_MEBIBYTES = 300;
 
 const folder = mkdtempSync(join(tmpdir(), "cellwire-"));
 const browser = await launch();
