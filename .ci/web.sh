@@ -33,6 +33,7 @@ wait $!
 
 conda conda-lint actionlint shellcheck
 PATH=$PWD/target/conda-lint/bin:$PATH actionlint
+target/conda-lint/bin/shellcheck .ci/web.sh web/build.sh
 cargo fmt --check --manifest-path web/pack/Cargo.toml
 npm run --prefix web check
 npm test --prefix web

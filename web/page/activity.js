@@ -31,6 +31,7 @@ export class Activity {
     const total = inputs.log && sizeOf(inputs.log);
     const bar = make("progress");
     bar.setAttribute("aria-label", this.#label);
+    if (total) bar.value = 0;
     const cancel = button("", "Cancel", () => {
       this.stop();
       const restart = button("", "Start again", again);

@@ -123,6 +123,7 @@ function bringIntoView() {
   const outcome = byId("outcome");
   const end = (byId("result").hidden ? outcome : byId("answer")).getBoundingClientRect().bottom;
   const isSeen = outcome.getBoundingClientRect().top >= 0 && end <= (visualViewport?.height ?? innerHeight);
-  if (!isSeen) reveal(outcome);
+  // On a phone, the findings that say what to do need the room too.
+  if (!isSeen || matchMedia("(max-width: 720px)").matches) reveal(outcome);
   else if (document.activeElement === document.body) outcome.focus({ preventScroll: true });
 }

@@ -3,6 +3,7 @@
 import { compare, sides } from "./compare.js";
 import { diagnose } from "./diagnosis.js";
 import { byId } from "./dom.js";
+import { ask } from "./engine.js";
 import { startFrames } from "./frames.js";
 import { addDefinitions, isDefinition, loadBuiltins, onLibraryChange } from "./library.js";
 import { addLog, startLogs } from "./logs.js";
@@ -12,6 +13,7 @@ import { protocol, resetSettings, startSettings } from "./settings.js";
 const VIEWS = ["log", "protocols", "compare"];
 
 const picker = byId("picker", HTMLInputElement);
+const sample = new File([byId("sample-log").textContent], "sample.log");
 const view = () => VIEWS.find((name) => location.hash === `#${name}`) ?? "log";
 
 function showView() {
@@ -42,7 +44,7 @@ function takeFiles() {
   });
   byId("sample").addEventListener("click", () => {
     resetSettings();
-    addLog([new File([byId("sample-log").textContent], "sample.log")]);
+    addLog([sample]);
   });
   // A spreadsheet copies its cells both as text and as a picture.
   addEventListener("paste", (event) => {
@@ -79,4 +81,8 @@ startProtocols();
 startSettings(() => diagnose(false));
 startLogs(diagnose);
 showView();
-loadBuiltins().then(listBuiltins);
+loadBuiltins().then(() => {
+  listBuiltins();
+  // A browser compiles each function at its first call, and can do that while the user looks for a log.
+  ask("diagnose", { lists_devices: false }, { log: { files: [sample], settings: {} } });
+});

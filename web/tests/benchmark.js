@@ -31,10 +31,10 @@ function simulate(protocol, frames) {
   return path;
 }
 
-/** @param {string} path */
-function native(path) {
+/** @param {string[]} args */
+function native(...args) {
   const start = performance.now();
-  execFileSync(NATIVE, ["diagnose", path], { stdio: "ignore" });
+  execFileSync(NATIVE, ["diagnose", ...args], { stdio: "ignore" });
   return performance.now() - start;
 }
 
@@ -57,6 +57,8 @@ async function inPage(path, frames) {
     });
     return { taken };
   });
+  // Nobody drops a file sooner, and the tab has finished starting by then.
+  await page.waitForTimeout(1000);
   await drop(page, path);
   const milliseconds = await timer.evaluate(({ taken }) => taken);
   assert.ok((await page.locator(".facts").innerText()).includes(`${frames.toLocaleString("en")} frames`));
@@ -79,20 +81,20 @@ async function peakOfTab() {
 const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 
 try {
-  console.log(
-    "| 1,000,000 frames of | The page | `cellwire diagnose` | Ratio | The tab's peak memory |\n|---|---|---|---|---|",
-  );
+  console.log("| 1,000,000 frames of | The page | `diagnose` | `diagnose --threads 1` | The tab's peak memory |");
+  console.log("|---|---|---|---|---|");
   const ratios = [];
   for (const protocol of ["nmea2000-bms", "pylontech-lv"]) {
     const path = simulate(protocol, 1e6);
     const rounds = [];
-    for (let round = 0; round < ROUNDS; round++) rounds.push({ command: native(path), ...(await inPage(path, 1e6)) });
-    const [page, command] = [median(rounds.map((it) => it.milliseconds)), median(rounds.map((it) => it.command))];
-    const memory = median(rounds.map((it) => it.mebibytes));
-    ratios.push(page / command);
-    console.log(
-      `| \`${protocol}\` | ${page.toFixed()} ms | ${command.toFixed()} ms | ${(page / command).toFixed(1)}x | ${memory} MiB |`,
-    );
+    for (let round = 0; round < ROUNDS; round++) {
+      rounds.push({ command: native(path), oneThread: native("--threads", "1", path), ...(await inPage(path, 1e6)) });
+    }
+    const [page, memory] = [median(rounds.map((it) => it.milliseconds)), median(rounds.map((it) => it.mebibytes))];
+    const commands = [median(rounds.map((it) => it.command)), median(rounds.map((it) => it.oneThread))];
+    const cells = commands.map((time) => `${time.toFixed()} ms (${(page / time).toFixed(1)}x)`);
+    ratios.push(page / commands[0]);
+    console.log(`| \`${protocol}\` | ${page.toFixed()} ms | ${cells.join(" | ")} | ${memory} MiB |`);
   }
   const large = simulate("nmea2000-bms", 1e7);
   const [{ milliseconds, mebibytes }, megabytes] = [await inPage(large, 1e7), statSync(large).size / 1e6];

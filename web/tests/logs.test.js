@@ -111,7 +111,7 @@ pageTest("a long file shows progress, and can be cancelled", async (page) => {
   // Gzip members may follow each other. This is 2.5 GB of text, which no machine reads before the click.
   const member = gzipSync(WONT_CHARGE.repeat(100));
   await drop(page, file("long.log.gz", Buffer.concat(Array(900).fill(member))));
-  await page.locator("#log-status progress[value]").waitFor();
+  await page.locator('#log-status progress:not([value="0"])').waitFor();
   await page.getByRole("button", { name: "Cancel" }).click();
   await page.getByText("Cancelled.").waitFor();
   await page.getByRole("button", { name: "Try a sample" }).click();
