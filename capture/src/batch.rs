@@ -57,13 +57,13 @@ impl<'a> Record<'a> {
     /// It counts from 1.
     #[inline]
     pub fn line(self) -> u64 {
-        self.stored.line
+        self.stored.line_and_channel >> 8
     }
 
     /// The timestamp, if the capture has one.
     #[inline]
     pub fn time(self) -> Option<Time> {
-        self.stored.time
+        (self.stored.nanos != StoredRecord::NO_TIME).then_some(Time(self.stored.nanos))
     }
 
     /// The name of the channel. It is empty if the format has no channels, or the line is unreadable.
@@ -71,14 +71,14 @@ impl<'a> Record<'a> {
     pub fn channel(self) -> &'a str {
         match self.stored.event {
             StoredEvent::Unreadable { .. } => "",
-            _ => self.batch.channels.get(usize::from(self.stored.channel)).map_or("", String::as_str),
+            _ => self.batch.channels.get(usize::from(self.channel_index())).map_or("", String::as_str),
         }
     }
 
     /// The place of the channel in [`Batch::channels`]. It means nothing for [`Event::Unreadable`].
     #[inline]
     pub fn channel_index(self) -> u8 {
-        self.stored.channel
+        self.stored.line_and_channel as u8
     }
 
     /// What the record holds.
@@ -89,7 +89,10 @@ impl<'a> Record<'a> {
             StoredEvent::Data(ref frame) => Event::Data(frame),
             StoredEvent::Assembled { id, payload } => Event::Assembled { id, payload: bytes(payload) },
             StoredEvent::Remote { id, length } => Event::Remote { id, length },
-            StoredEvent::Fd { id, flags, data } => Event::Fd { id, flags, data: bytes(data) },
+            StoredEvent::Fd { id, flags_and_data } => {
+                let (&flags, data) = bytes(flags_and_data).split_first().unwrap_or((&0, &[]));
+                Event::Fd { id, flags, data }
+            }
             StoredEvent::BusError => Event::BusError,
             StoredEvent::Unreadable { cause } => {
                 Event::Unreadable { cause: &self.batch.causes[cause.range()] }
@@ -115,12 +118,22 @@ impl fmt::Debug for Record<'_> {
     }
 }
 
+/// It is packed, because an analyzer holds 100,000 of them back.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StoredRecord {
-    pub line: u64,
-    pub time: Option<Time>,
-    pub channel: u8,
-    pub event: StoredEvent,
+    line_and_channel: u64,
+    nanos: i64,
+    event: StoredEvent,
+}
+
+impl StoredRecord {
+    const NO_TIME: i64 = i64::MIN;
+
+    #[inline]
+    pub fn new(line: u64, time: Option<Time>, channel: u8, event: StoredEvent) -> Self {
+        let nanos = time.map_or(Self::NO_TIME, Time::nanos);
+        Self { line_and_channel: line << 8 | u64::from(channel), nanos, event }
+    }
 }
 
 /// An [`Event`] whose longer parts are kept in the batch, so that a record stays small.
@@ -129,7 +142,7 @@ pub(crate) enum StoredEvent {
     Data(Frame),
     Assembled { id: Id, payload: Span },
     Remote { id: Id, length: u8 },
-    Fd { id: Id, flags: u8, data: Span },
+    Fd { id: Id, flags_and_data: Span },
     BusError,
     Unreadable { cause: Span },
 }
@@ -185,7 +198,7 @@ impl Batch {
         }
         self.pushed += 1;
         let event = self.store(event);
-        self.records.push(StoredRecord { line: self.pushed, time, channel: 0, event });
+        self.records.push(StoredRecord::new(self.pushed, time, 0, event));
     }
 
     /// Makes it a copy of another batch, in the memory that it has.
@@ -260,9 +273,11 @@ impl Batch {
     pub(crate) fn store(&mut self, event: Event<'_>) -> StoredEvent {
         match event {
             Event::Data(frame) => StoredEvent::Data(*frame),
-            Event::Assembled { id, payload } => StoredEvent::Assembled { id, payload: self.keep(payload) },
+            Event::Assembled { id, payload } => StoredEvent::Assembled { id, payload: self.keep(&[payload]) },
             Event::Remote { id, length } => StoredEvent::Remote { id, length },
-            Event::Fd { id, flags, data } => StoredEvent::Fd { id, flags, data: self.keep(data) },
+            Event::Fd { id, flags, data } => {
+                StoredEvent::Fd { id, flags_and_data: self.keep(&[&[flags], data]) }
+            }
             Event::BusError => StoredEvent::BusError,
             Event::Unreadable { cause } => {
                 let span = Span::new(self.causes.len(), cause.len());
@@ -272,9 +287,9 @@ impl Batch {
         }
     }
 
-    fn keep(&mut self, bytes: &[u8]) -> Span {
-        let span = Span::new(self.bytes.len(), bytes.len());
-        self.bytes.extend_from_slice(bytes);
-        span
+    fn keep(&mut self, parts: &[&[u8]]) -> Span {
+        let start = self.bytes.len();
+        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
+        Span::new(start, self.bytes.len() - start)
     }
 }

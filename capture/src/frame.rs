@@ -76,6 +76,14 @@ pub struct Frame {
     id: Id,
     len: u8,
     data: [u8; 8],
+    spare: Spare,
+}
+
+/// A byte that would be padding. An enum that holds a frame can keep its tag there, and is then no larger.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[repr(u8)]
+enum Spare {
+    Zero,
 }
 
 impl Frame {
@@ -84,7 +92,7 @@ impl Frame {
     pub fn new(id: Id, data: &[u8]) -> Option<Self> {
         let mut padded = [0; 8];
         padded.get_mut(..data.len())?.copy_from_slice(data);
-        Some(Self { id, len: data.len() as u8, data: padded })
+        Some(Self { id, len: data.len() as u8, data: padded, spare: Spare::Zero })
     }
 
     /// The identifier.

@@ -99,13 +99,13 @@ impl<'a> Sink<'a> {
             Content::Data(frame) => StoredEvent::Data(frame),
             other => self.batch.store(other.event()),
         };
-        self.push_record(StoredRecord { line, time, channel, event })
+        self.push_record(StoredRecord::new(line, time, channel, event))
     }
 
     #[cold]
     pub fn push_unreadable(&mut self, line: u64, cause: &str) -> Result<()> {
         let event = self.batch.store(Event::Unreadable { cause });
-        self.push_record(StoredRecord { line, time: None, channel: 0, event })
+        self.push_record(StoredRecord::new(line, None, 0, event))
     }
 
     #[inline]

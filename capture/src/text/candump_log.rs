@@ -44,12 +44,7 @@ impl LogLines {
             };
             *line += 1;
             if let Some(channel) = channel {
-                sink.push_record(StoredRecord {
-                    line: *line,
-                    time: Some(time),
-                    channel,
-                    event: StoredEvent::Data(frame),
-                })?;
+                sink.push_record(StoredRecord::new(*line, Some(time), channel, StoredEvent::Data(frame)))?;
             }
             rest = &rest[len..];
         }

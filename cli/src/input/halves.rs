@@ -9,7 +9,7 @@ use cellwire_capture::Batch;
 use cellwire_engine::{Analyzer, Job, Relay};
 
 /// How far the first half may run ahead. This bounds the memory in use.
-const RELAYS_AHEAD: usize = 4;
+const RELAYS_AHEAD: usize = 2;
 
 pub(super) type Push<'a> = &'a mut dyn FnMut(&Batch) -> ControlFlow<()>;
 

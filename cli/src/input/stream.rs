@@ -20,7 +20,7 @@ use crate::bus::Listener;
 use crate::interrupt;
 
 /// How far reading may run ahead of the command. This bounds the memory in use.
-const BATCHES_AHEAD: usize = 8;
+const BATCHES_AHEAD: usize = 4;
 /// How soon a wait for input notices Ctrl-C.
 const INTERRUPT_CHECK: Duration = Duration::from_millis(50);
 /// A job that ends sooner than this shows no progress bar.

@@ -9,6 +9,7 @@ mod group;
 mod layout;
 mod merge;
 mod stream;
+mod unzipped;
 
 pub(crate) use file::Storage;
 pub(crate) use merge::read;

@@ -1,18 +1,14 @@
 //! The contents of a chain of data blocks, joined and unpacked, a piece at a time.
 
-use flate2::{Decompress, FlushDecompress, Status};
-
 use super::file::{File, HEADER_BYTES, Header, MAX_HELD_BYTES, damage, little_endian};
 use super::layout::Unfinished;
-use crate::binary::damage::{Damage, MAX_BLOCK_BYTES, Stop};
+use super::unzipped::Unzipped;
+use crate::binary::damage::{Damage, Stop};
 use crate::error::{Error, ErrorKind};
 
 const PIECE_BYTES: u64 = 32 * 1024;
 /// No record starts with this many zeros.
 const MIN_RESERVED_BYTES: usize = 256;
-const ZIP_HEADER_BYTES: u64 = 24;
-const DEFLATE: u8 = 0;
-const TRANSPOSED_DEFLATE: u8 = 1;
 
 /// A list of data blocks, and the place in it.
 struct List {
@@ -27,6 +23,7 @@ pub(super) struct Stream {
     list: Option<List>,
     /// What is left of a block that is not compressed.
     unread: std::ops::Range<u64>,
+    unzipped: Unzipped,
     unfinished: Unfinished,
     /// The block's length was never written, so it runs up to the next block or the end of the file.
     is_open_ended: bool,
@@ -46,6 +43,7 @@ impl Stream {
             next: first,
             list: None,
             unread: 0..0,
+            unzipped: Unzipped::default(),
             unfinished,
             is_open_ended: false,
             is_alone: false,
@@ -107,9 +105,10 @@ impl Stream {
     #[cold]
     fn fill(&mut self, file: &mut File) -> Result<bool, Stop> {
         self.buffer.drain(..std::mem::take(&mut self.start));
-        let before = self.buffer.capacity();
+        let held = |stream: &Self| stream.buffer.capacity() + stream.unzipped.capacity();
+        let before = held(self);
         let has_more = self.append(file);
-        file.held += self.buffer.capacity() - before;
+        file.held += held(self) - before;
         if file.held > MAX_HELD_BYTES {
             let text = "the file's groups of frames need more than 256 MiB to be merged, which is the limit";
             return Err(Error::new(ErrorKind::Limit, text).into());
@@ -130,6 +129,9 @@ impl Stream {
                 _ => Ok(count > 0),
             };
         }
+        if self.unzipped.append(PIECE_BYTES as usize, &mut self.buffer) {
+            return Ok(true);
+        }
         let Some(offset) = self.next_block(file)? else { return Ok(false) };
         file.visit(offset)?;
         let header = file.header(offset)?;
@@ -144,7 +146,7 @@ impl Stream {
                 };
                 self.unread = header.body_offset()..end;
             }
-            b"DZ" => unzip(header, file, &mut self.buffer)?,
+            b"DZ" => self.unzipped.open(header, file)?,
             b"HL" if self.list.is_none() => self.next = link(header, 0, file)?,
             b"DL" if self.list.is_none() => self.list = Some(List { header, index: 1 }),
             b"LD" => {
@@ -185,37 +187,4 @@ fn link(block: Header, index: u64, file: &mut File) -> Result<u64, Stop> {
         return Ok(0);
     }
     Ok(little_endian(&file.bytes(block.offset + HEADER_BYTES + 8 * index, 8)?))
-}
-
-/// Nothing is taken from a block that fails its checksum, because any of it may be wrong.
-fn unzip(block: Header, file: &mut File, out: &mut Vec<u8>) -> Result<(), Stop> {
-    let head = file.bytes(block.body_offset(), ZIP_HEADER_BYTES as usize)?;
-    let (method, columns) = (head[2], little_endian(&head[4..8]) as usize);
-    let (size, packed_size) = (little_endian(&head[8..16]), little_endian(&head[16..]));
-    if size.max(packed_size) > MAX_BLOCK_BYTES as u64 {
-        return Err(damage(block.offset, "a compressed block claims more than the limit of 16 MiB"));
-    }
-    if !matches!(method, DEFLATE | TRANSPOSED_DEFLATE) {
-        return Err(damage(block.offset, "a block is compressed with a method other than deflate"));
-    }
-    let packed = file.bytes(block.body_offset() + ZIP_HEADER_BYTES, packed_size as usize)?;
-    let mut plain = Vec::with_capacity(size as usize + 1);
-    let status = Decompress::new(true).decompress_vec(&packed, &mut plain, FlushDecompress::Finish);
-    if !matches!(status, Ok(Status::StreamEnd)) || plain.len() as u64 != size {
-        return Err(damage(block.offset, "a compressed block cannot be unpacked"));
-    }
-    let start = out.len();
-    out.reserve_exact(plain.len());
-    out.extend_from_slice(&plain);
-    // Transposed data has the first byte of every record, then the second, and so on. A remainder follows as it is.
-    if method == TRANSPOSED_DEFLATE
-        && let Some(rows @ 1..) = plain.len().checked_div(columns)
-    {
-        for (row, record) in out[start..].chunks_exact_mut(columns).enumerate() {
-            for (byte, column) in record.iter_mut().zip(plain.chunks_exact(rows)) {
-                *byte = column[row];
-            }
-        }
-    }
-    Ok(())
 }
