@@ -19,8 +19,7 @@ impl Key {
 
 pub fn module(protocol: &Protocol) -> TokenStream {
     let by_key = lowering::by_key(protocol);
-    let arms = by_key.iter().map(|(key, sharing)| arm(protocol, *key, sharing));
-    let transport = transport_arm(&by_key);
+    let arms = arms(protocol, &by_key);
     let dispatch = match by_key.is_empty() {
         true => quote!(let _ = frame; Ok(None)),
         false => quote! {
@@ -28,7 +27,7 @@ pub fn module(protocol: &Protocol) -> TokenStream {
                 return Ok(None);
             }
             let (id, data) = (frame.id(), frame.data());
-            match rt::id_parts(id) { #(#arms,)* #transport _ => Ok(None) }
+            match rt::id_parts(id) { #(#arms,)* _ => Ok(None) }
         },
     };
     let functions = by_key.iter().map(|(key, sharing)| functions(*key, sharing));
@@ -136,6 +135,24 @@ fn with_nodes(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> Optio
     })
 }
 
+/// The PGNs are tested in turn, so those that are sent most come first.
+fn arms(protocol: &Protocol, by_key: &BTreeMap<Key, Sharing<'_>>) -> Vec<TokenStream> {
+    let before = by_key.range(..Key::Pgn(0));
+    let mut pgns: Vec<_> = by_key.range(Key::Pgn(0)..Key::Standard(0)).collect();
+    pgns.retain(|(_, sharing)| !is_fast_packet(sharing));
+    let is_frequent =
+        |message: &&Message| message.period_ms.is_some() || !message.meanings.numbers.is_empty();
+    pgns.sort_by_key(|(_, sharing)| !sharing.single.iter().any(is_frequent));
+    let own_arm = |(key, sharing): (&Key, &Sharing<'_>)| arm(protocol, *key, sharing);
+    let after = by_key.range(Key::Standard(0)..).map(own_arm);
+    before.chain(pgns).map(own_arm).chain(long_pgns_arm(by_key)).chain(after).collect()
+}
+
+fn is_fast_packet(sharing: &Sharing<'_>) -> bool {
+    let is_other = |transport: Transport| transport.is_sdo() || transport == Transport::Fragments;
+    sharing.joined.first().is_some_and(|message| !is_other(message.transport))
+}
+
 fn arm(protocol: &Protocol, key: Key, sharing: &Sharing<'_>) -> TokenStream {
     let extended = if protocol.accept_29_bit { quote!(_) } else { quote!(false) };
     let (number, mark) = (key.number(), hex(EXTENDED));
@@ -164,17 +181,19 @@ fn arm(protocol: &Protocol, key: Key, sharing: &Sharing<'_>) -> TokenStream {
     quote!(#pattern => #decoded)
 }
 
-/// The arm for the J1939 transport protocol, which may carry any PGN that has a message of several frames.
-fn transport_arm(by_key: &BTreeMap<Key, Sharing<'_>>) -> Option<TokenStream> {
-    let long = by_key.iter().filter_map(|(key, sharing)| match *key {
-        Key::Pgn(pgn) if !sharing.joined.is_empty() => Some((hex(pgn), key.function("join"))),
-        _ => None,
-    });
-    let (pgns, joins): (Vec<_>, Vec<_>) = long.unzip();
+/// One arm for fast packets and for the J1939 transport protocol, which may carry any PGN that has a message of
+/// several frames. A message that was read in two arms would not be inlined, and none would stay in registers.
+fn long_pgns_arm(by_key: &BTreeMap<Key, Sharing<'_>>) -> Option<TokenStream> {
+    let long = by_key.range(Key::Pgn(0)..Key::Standard(0)).filter(|(_, sharing)| !sharing.joined.is_empty());
+    let fast = long.clone().filter(|(_, sharing)| is_fast_packet(sharing));
+    let fast: Vec<_> = fast.map(|(key, _)| hex(key.number())).collect();
+    let push = if fast.is_empty() { quote!(push_packet) } else { quote!(push_either) };
+    let (pgns, joins): (Vec<_>, Vec<_>) =
+        long.map(|(key, _)| (hex(key.number()), key.function("join"))).unzip();
     (!pgns.is_empty()).then(|| {
         quote! {
-            (true, raw) if cellwire::transport::j1939::is_transport(raw) => {
-                self.pool.push_packet(raw, data, &[#(#pgns),*], |pgn, from, payload| match pgn {
+            (true, raw) if #(rt::has_pgn(raw, #fast) ||)* cellwire::transport::j1939::is_transport(raw) => {
+                self.pool.#push(raw, data, &[#(#pgns),*], |pgn, from, payload| match pgn {
                     #(#pgns => #joins(from, payload, true),)*
                     _ => Ok(None),
                 })
@@ -221,7 +240,7 @@ fn functions(key: Key, sharing: &Sharing<'_>) -> TokenStream {
     }
     if let Some(first) = sharing.joined.first() {
         let (name, body) = (key.function("join"), select(&sharing.joined, quote!(exact)));
-        // A PGN's function has two callers. A call would force every arm's message out of the registers.
+        // A PGN's function may have two callers. A call would force every arm's message out of the registers.
         let inline = if let Key::Pgn(_) = key { quote!(inline(always)) } else { quote!(inline) };
         functions.extend(quote! {
             #[#inline]

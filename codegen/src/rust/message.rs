@@ -32,6 +32,8 @@ pub fn union(protocol: &Protocol) -> [TokenStream; 3] {
         parts.push(quote!(Self::#variant(ref message) => (#layout, message)));
     }
     let docs = Docs::from("Any message of the protocol.".to_owned()).with([docs::origin(protocol)]);
+    // With a tag of its own, each message has a constant one, so a program's `match` folds into the decoder's.
+    let tag = (!definitions.is_empty()).then(|| quote!(#[repr(u16)]));
     let longest = decimal(protocol.messages.iter().map(|message| message.length).max().unwrap_or(0));
     [
         quote! {
@@ -42,6 +44,7 @@ pub fn union(protocol: &Protocol) -> [TokenStream; 3] {
             #docs
             #[derive(Clone, Copy, Debug, PartialEq, Eq)]
             #[non_exhaustive]
+            #tag
             pub enum Message {
                 #(#definitions,)*
             }

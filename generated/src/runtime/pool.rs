@@ -3,7 +3,7 @@
 use embedded_can::ExtendedId;
 
 use super::layout::Transport;
-use super::receive::{Decoded, Origin, from_pgn};
+use super::receive::{Decoded, Origin, from_pgn, has_pgn};
 use crate::DecodeError;
 use crate::transport::j1939::{Packet, carried_id};
 use crate::transport::{Assembly, Step, Transfer, sdo};
@@ -114,6 +114,29 @@ impl<const SENDERS: usize, const N: usize> Pool<SENDERS, N> {
         let Some(whole) = self.join_packet(id, data, pgns)? else { return Ok(None) };
         let Some(id) = ExtendedId::new(carried_id(whole.pgn(), id)) else { return Ok(None) };
         decode(whole.pgn(), from_pgn(id.into()), whole.payload())
+    }
+
+    /// The same, but a frame that has one of the PGNs itself is of a fast packet.
+    #[inline(always)]
+    pub fn push_either<M>(
+        &mut self,
+        id: u32,
+        data: &[u8],
+        pgns: &[u32],
+        decode: impl FnOnce(u32, Origin, &[u8]) -> Decoded<M>,
+    ) -> Decoded<M> {
+        let mut spare = None;
+        let whole = match pgns.iter().find(|&&pgn| has_pgn(id, pgn)) {
+            Some(&pgn) => {
+                self.join_fast_packet(pgn_stream(id), data, &mut spare)?.map(|it| (pgn, id, it.payload()))
+            }
+            None => {
+                self.join_packet(id, data, pgns)?.map(|it| (it.pgn(), carried_id(it.pgn(), id), it.payload()))
+            }
+        };
+        let Some((pgn, id, payload)) = whole else { return Ok(None) };
+        let Some(id) = ExtendedId::new(id) else { return Ok(None) };
+        decode(pgn, from_pgn(id.into()), payload)
     }
 
     /// The assembly that a frame completes, if any. It is cold so that single frames keep the registers.

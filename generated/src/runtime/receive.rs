@@ -3,7 +3,7 @@
 //! They are inlined, and build the result in one place. The optimiser can then keep a message in
 //! registers, and drop the reading of those that a program ignores.
 
-use embedded_can::Id;
+use embedded_can::{ExtendedId, Id, StandardId};
 
 use super::Written;
 use super::layout::takes_destination;
@@ -32,6 +32,13 @@ pub type Origin = Received<()>;
 
 #[inline]
 pub fn from_fixed(id: Id) -> Origin {
+    // A result keeps its own tag in the id's. Made anew, that is a constant, and the caller's match folds away.
+    let id = match id {
+        Id::Standard(id) => Id::Standard(StandardId::new(id.as_raw() & 0x7FF).unwrap_or(StandardId::MAX)),
+        Id::Extended(id) => {
+            Id::Extended(ExtendedId::new(id.as_raw() & 0x1FFF_FFFF).unwrap_or(ExtendedId::MAX))
+        }
+    };
     Received { message: (), id, source: None, destination: None }
 }
 
