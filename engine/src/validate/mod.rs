@@ -19,6 +19,7 @@ mod parties;
 mod pauses;
 mod query;
 mod refusals;
+mod repeats;
 mod rules;
 mod silence;
 mod stalls;

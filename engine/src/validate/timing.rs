@@ -6,11 +6,11 @@ use std::sync::Arc;
 use cellwire_spec::model::{Message, Sender};
 use rustc_hash::FxHashMap;
 
-use super::absences;
 use super::modes::Modes;
 use super::pauses::Recording;
 use super::silence::{Presence, Silence};
 use super::track::{Cadence, Device, Track};
+use super::{absences, repeats};
 use crate::codec::Codec;
 use crate::findings::{Code, Ledger, Topic};
 use crate::notice::Severity;
@@ -138,17 +138,23 @@ impl Timing {
             let ends = &|channel: u8| self.channels[usize::from(channel)].map(|channel| channel.last);
             let has_ended =
                 Recording { codecs, tracks: &tracks, presences, ends, modes }.report_pauses(ledger);
+            let stuck = repeats::report(codecs, &tracks, ledger);
             for track in &tracks {
                 let requests = self.requested.get(&(track.protocol, track.message)).copied().unwrap_or(0);
                 let own_end = presences[track.presence].periodic.filter(|_| has_ended[track.presence]);
                 let (end, message) =
                     (own_end.map(|it| it.last).or(ends(track.channel)), self.message_of(track));
                 let is_doubled = message.sender != Sender::Host && doubled.contains(&track.device());
-                track.judge(message, (self.tolerance, requests), (end, is_doubled), ledger);
+                if !stuck.iter().any(|&stuck| std::ptr::eq(stuck, track)) {
+                    track.judge(message, (self.tolerance, requests), (end, is_doubled), ledger);
+                }
                 let cadence = track.cadence(message, self.tolerance, requests);
                 self.cadences.extend((self.cadences.len() < MAX_TRACKS).then_some(cadence));
             }
             if tracks.len() < MAX_TRACKS {
+                // A sender that is stuck never gets to its other messages.
+                let blocked: BTreeSet<Device> = stuck.into_iter().map(Track::device).collect();
+                tracks.retain(|track| !blocked.contains(&track.device()));
                 absences::report(codecs, &tracks, presences, ledger);
             } else {
                 let topic = Topic::general(Code::Period, Severity::Warning);

@@ -115,3 +115,26 @@ fn random_frames_are_noise_and_an_unknown_protocol_is_not() {
     assert!(findings.contains("sound, but its protocol is unknown. It uses the ids 0x120, 0x121, 0x122."));
     assert!(!findings.contains("bit rate"));
 }
+
+#[test]
+fn a_frame_that_nobody_acknowledges_fails() {
+    let repeated = |frame: &str, interval: f64| {
+        Log((0..2000).map(|count| (f64::from(count) * interval, frame.to_owned())).collect())
+    };
+    for (protocol, frame) in
+        [("pylontech-lv", "351#3802F401E803CC01"), ("growatt-lv", "311#023801F403E80062")]
+    {
+        let outcome = Outcome::of(&repeated(frame, 0.0003), protocol);
+        outcome.finds(&["error missing"]).validate_finds(&["error missing"]);
+        outcome.says("no device acknowledges the frame");
+        // A capture that is filtered to one id is not stuck.
+        assert!(!Outcome::of(&repeated(frame, 1.0), protocol).text().contains("acknowledges"));
+    }
+}
+
+#[test]
+fn a_whole_capture_that_is_replayed_fast_is_not_stuck() {
+    let mut log = healthy(Rig::Sigineer, 150);
+    log.0.iter_mut().for_each(|(time, _)| *time /= 1000.0);
+    assert!(!Outcome::of(&log, "sigineer-bms").text().contains("acknowledges"));
+}
