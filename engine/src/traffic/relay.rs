@@ -18,6 +18,9 @@ pub struct Relay {
     batch: Batch,
     assignment: Option<Arc<Assignment>>,
     steps: Vec<Step>,
+    streams: Vec<Stream>,
+    /// Where in `streams` a stream may be, by the low bits of its serial.
+    hints: [u32; 32],
     /// The bytes of each step in turn.
     bytes: Vec<u8>,
     /// How many records have been shown, as frames or as unreadable lines.
@@ -32,7 +35,7 @@ struct Step {
 }
 
 enum Call {
-    Arrival { stream: Stream, id: Id, joined: Joined, outcome: Outcome },
+    Arrival { stream: u32, id: Id, joined: Joined, outcome: Outcome },
     Foreign(Id),
     Other,
     StartRecording(Break),
@@ -59,6 +62,17 @@ impl Relay {
         self.steps.push(Step { records: self.records, length: bytes.len() as u32, call });
     }
 
+    #[inline(always)]
+    fn index_of(&mut self, stream: &Stream) -> u32 {
+        let slot = stream.serial as usize % self.hints.len();
+        let hint = &mut self.hints[slot];
+        if self.streams.get(*hint as usize).is_none_or(|known| known.serial != stream.serial) {
+            *hint = self.streams.len() as u32;
+            self.streams.push(*stream);
+        }
+        *hint
+    }
+
     /// Makes the same calls as were noted.
     pub(crate) fn show(&self, codecs: &[Codec], observer: &mut impl Observer) {
         observer.start_batch(&self.batch);
@@ -70,7 +84,8 @@ impl Relay {
             }
             let bytes = rest.split_off(..step.length as usize).unwrap_or_default();
             match (&step.call, current, &self.assignment) {
-                (&Call::Arrival { ref stream, id, joined, outcome }, Some(record), Some(assignment)) => {
+                (&Call::Arrival { stream, id, joined, outcome }, Some(record), Some(assignment)) => {
+                    let stream = &self.streams[stream as usize];
                     if outcome != Outcome::Partial {
                         payload.set(bytes);
                     }
@@ -135,6 +150,8 @@ impl Observer for Relay {
     fn start_batch(&mut self, batch: &Batch) {
         self.batch.copy_from(batch);
         self.steps.clear();
+        self.steps.reserve(batch.len());
+        self.streams.clear();
         self.bytes.clear();
         (self.assignment, self.records) = (None, 0);
     }
@@ -150,7 +167,8 @@ impl Observer for Relay {
 
     #[inline(always)]
     fn arrival(&mut self, arrival: &Arrival) {
-        let &Arrival { stream: &stream, id, step: joined, outcome, .. } = arrival;
+        let &Arrival { id, step: joined, outcome, .. } = arrival;
+        let stream = self.index_of(arrival.stream);
         self.assignment.get_or_insert_with(|| arrival.assignment.clone());
         let bytes = if outcome == Outcome::Partial { &[] } else { arrival.payload.bytes() };
         self.note(Call::Arrival { stream, id, joined, outcome }, bytes);
