@@ -62,7 +62,7 @@ def decoding(captures: Captures) -> None:
         ("The same, Pylontech", "pylontech-lv", captures.pylontech),
     ]:
         cantools = [sys.executable, "-m", "cantools", "decode", "--single-line", ROOT / f"generated/dbc/{protocol}.dbc"]
-        compare(job, [*DECODE, "-p", protocol, log], "cantools", cantools, 1, stdin=log)
+        compare(job, [*DECODE, "-p", protocol, log], "cantools", cantools, 3, stdin=log)
 
 
 def checking(captures: Captures) -> None:

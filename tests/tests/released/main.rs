@@ -14,7 +14,7 @@
 //! CELLWIRE_PIN=1 cargo test -p cellwire-tests --test released -- --include-ignored
 //! ```
 //!
-//! Add the commit to `RELEASES` in `specs.rs` as well. Pinning fails if a fact has been lost. To correct a wrong
+//! Add the tree of the specs to `RELEASES` in `specs.rs` as well. Pinning fails if a fact has been lost. To correct a wrong
 //! result, such as a signal's scale, name the fact in `snapshots/corrected.txt`.
 
 mod c_names;

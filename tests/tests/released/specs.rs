@@ -8,8 +8,8 @@ use cellwire_spec::Spec;
 use crate::common::{cellwire, root};
 use crate::facts::Facts;
 
-/// The commit of each release.
-const RELEASES: [&str; 1] = ["45a482f"];
+/// The built-in specs of each release, as `git rev-parse HEAD:spec/specs` names them. The first is commit 45a482f.
+const RELEASES: [&str; 2] = ["27c9f63f41ae", "f2ef392d1ba7"];
 
 /// The names of messages and signals are keys and values in the output of `decode`, and arguments of `encode`.
 #[test]
@@ -95,13 +95,12 @@ fn git(arguments: &[&str]) -> String {
 #[test]
 #[ignore = "needs git, and a clone with its history"]
 fn copies_of_the_released_specs_pass_check() {
-    for commit in RELEASES {
+    for tree in RELEASES {
         let (folder, mut specs) = (tempfile::tempdir().unwrap(), Vec::new());
-        let tree = format!("{commit}:spec/specs");
-        for name in git(&["ls-tree", "-r", "--name-only", &tree]).lines() {
+        for name in git(&["ls-tree", "-r", "--name-only", tree]).lines() {
             let path = folder.path().join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(&path, git(&["show", &format!("{tree}/{name}")])).unwrap();
+            fs::write(&path, git(&["show", &format!("{tree}:{name}")])).unwrap();
             specs.extend((!name.contains('/')).then_some(path));
         }
         assert!(specs.len() >= 7, "{specs:?}");
