@@ -52,11 +52,12 @@ class Window:
         return seen[0]
 
     def expect_restored(self, *statuses: int) -> str:
+        """Returns what was printed at the end, with the lines that have scrolled out of the window."""
         screen = self.await_text("EXIT ")
         expect_equal(any(f"EXIT {status}." in screen for status in statuses), True, f"the status in\n{screen}")
         expect_equal(self.tmux("display", "-p", "#{alternate_on} #{cursor_flag}"), "0 1\n", "the screen and the cursor")
         expect_equal((self.path / "after").read_text(), (self.path / "before").read_text(), "the terminal's settings")
-        return screen
+        return self.tmux("capture-pane", "-p", "-J", "-S", "-")
 
 
 def a_replay_shows_the_diagnosis_and_obeys_the_keys() -> None:
