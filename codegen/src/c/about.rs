@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use cellwire_spec::model::{About, Access, Erratum, Kind, Message, Rounding, Sender, Signal};
+use cellwire_spec::model::{About, Erratum, Kind, Message, Rounding, Signal};
 
 use super::Header;
 use super::slot::state_of;
-use crate::lowering::is_count;
+use crate::lowering::{about_entry, carrier, is_count, sender_name};
 use crate::wording::{self, sentence};
 
 fn paragraph(sentences: impl IntoIterator<Item = Option<String>>) -> String {
@@ -45,20 +45,12 @@ impl Header<'_> {
 
     pub(super) fn about_message(&self, message: &Message) -> Vec<String> {
         let protocol = self.protocol;
-        let entry = protocol.entry_of(message).map(|(table, entry)| {
-            let access = if entry.access == Access::Read { "read-only" } else { "writable" };
-            format!("It is {}, which is {access}.", table.describe_key(entry.key))
-        });
-        let sender = match message.sender {
-            Sender::Device => format!("the {}", protocol.device.name),
-            Sender::Host => format!("the {}", protocol.host.name),
-            _ => "either end".to_owned(),
-        };
+        let (entry, sender) = (about_entry(protocol, message), sender_name(protocol, message));
         let timing = wording::timing(message).map(|timing| format!(", {timing}")).unwrap_or_default();
         let changes = message.undocumented.iter().filter(|change| change.later).map(wording::undocumented);
         let facts = [
             entry,
-            Some(format!("Sent by {sender} {}{timing}.", crate::lowering::carrier(message))),
+            Some(format!("Sent by {sender} {}{timing}.", carrier(message))),
             (!message.answered_by.is_empty())
                 .then(|| format!("The answer is {}.", message.answered_by.join(" or "))),
             message.answers.as_ref().map(|poll| format!("It answers {poll}.")),

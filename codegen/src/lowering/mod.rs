@@ -11,5 +11,7 @@ pub use dispatch::EXTENDED;
 pub use dispatch::{Key, Sharing, by_key, by_selectors, extreme_lengths, node_ids, room};
 #[cfg(feature = "exports")]
 pub use sending::write_defaults;
-pub use sending::{Write, asks_for, carrier, fills, request_for, selector_mask, template, write_of};
+pub use sending::{
+    Write, about_entry, asks_for, carrier, fills, request_for, selector_mask, sender_name, template, write_of,
+};
 pub use types::{Int, Types, is_count, is_reading};

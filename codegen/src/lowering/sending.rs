@@ -1,6 +1,6 @@
 //! What an encoder starts from, and how a table's entries are asked for and written.
 
-use cellwire_spec::model::{Access, Address, Endpoints, Label, Message, Protocol, Role, Transport};
+use cellwire_spec::model::{Access, Address, Endpoints, Label, Message, Protocol, Role, Sender, Transport};
 
 /// The longest payload, with the selectors, the defaults and the fill in place.
 pub fn template(message: &Message) -> Vec<u8> {
@@ -87,4 +87,20 @@ pub fn carrier(message: &Message) -> String {
         Address::Node { base, .. } => format!("{transport}on id 0x{base:03X} plus the node id"),
         fixed => format!("{transport}on id 0x{:03X}", fixed.id(Default::default())),
     }
+}
+
+/// `the battery`, `the inverter` or `either end`.
+pub fn sender_name(protocol: &Protocol, message: &Message) -> String {
+    match message.sender {
+        Sender::Device => format!("the {}", protocol.device.name),
+        Sender::Host => format!("the {}", protocol.host.name),
+        _ => "either end".to_owned(),
+    }
+}
+
+/// A sentence on the register or object that the message is, if it is one.
+pub fn about_entry(protocol: &Protocol, message: &Message) -> Option<String> {
+    let (table, entry) = protocol.entry_of(message)?;
+    let access = if entry.access == Access::Read { "read-only" } else { "writable" };
+    Some(format!("It is {}, which is {access}.", table.describe_key(entry.key)))
 }

@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use cellwire_spec::model::{
-    About, Access, Erratum, Kind, Message, Protocol, Rounding, Sender, SentinelKind, Signal,
-};
+use cellwire_spec::model::{About, Access, Erratum, Kind, Message, Protocol, Rounding, SentinelKind, Signal};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::tokens::sentinel_variant;
-use crate::lowering::carrier;
+use crate::lowering::{about_entry, carrier, sender_name};
 
 /// Paragraphs of Markdown.
 #[derive(Default)]
@@ -141,15 +139,7 @@ pub fn protocol(protocol: &Protocol) -> Docs {
 }
 
 pub fn message(protocol: &Protocol, message: &Message) -> Docs {
-    let entry = protocol.entry_of(message).map(|(table, entry)| {
-        let access = if entry.access == Access::Read { "read-only" } else { "writable" };
-        format!("It is {}, which is {access}.", table.describe_key(entry.key))
-    });
-    let sender = match message.sender {
-        Sender::Device => format!("the {}", protocol.device.name),
-        Sender::Host => format!("the {}", protocol.host.name),
-        _ => "either end".to_owned(),
-    };
+    let (entry, sender) = (about_entry(protocol, message), sender_name(protocol, message));
     let every = if message.assumed_period { ", usually every" } else { " every" };
     let timing = match (message.period_ms, message.on_change) {
         (Some(period), true) => format!("{every} {period} ms and on a change"),
