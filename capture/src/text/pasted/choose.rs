@@ -65,7 +65,10 @@ fn by_id(fits: &mut Vec<Fit>) {
     prefer(fits, Fit::has_id_label);
     prefer(fits, |fit| !fit.has_attached_id());
     prefer(fits, |fit| fit.ids().all(Token::is_marked_hex));
-    prefer(fits, |fit| fit.ids().any(Token::has_letter) && !fit.ids_count());
+    // A letter shows that a column is hex, and so tells nothing among columns that all say so.
+    if !fits.iter().all(|fit| fit.ids().all(Token::is_marked_hex)) {
+        prefer(fits, |fit| fit.ids().any(Token::has_letter) && !fit.ids_count());
+    }
     if fits.iter().any(Fit::ids_return) {
         prefer(fits, |fit| !fit.ids_rise());
     }

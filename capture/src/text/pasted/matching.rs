@@ -58,9 +58,14 @@ impl Match {
                 let is_name = self.data.tokens > 0 && token.plain().text() == "remote";
                 // A lone letter may be the ASCII form of the data.
                 let is_note = at >= end && (has_note || token.text.len() == 1);
+                // In `x| 01 02`, the letter says that the data is hex.
+                let is_radix = token.text == b"x"
+                    && at + 1 == self.data_start
+                    && token.after.starts_with(b"|")
+                    && !token.before.contains(&b'|');
                 match tokens.get(at + 1).filter(|next| next.kind == Kind::Value) {
                     Some(value) => vocabulary::truth(value.text),
-                    None => (!is_name && !is_note).then_some(!is_denied),
+                    None => (!is_name && !is_note && !is_radix).then_some(!is_denied),
                 }
             },
         )

@@ -1,6 +1,6 @@
 //! Each of these logs in `tests/field` has the shape of one in a public bug report.
 
-use crate::common::{Run, cellwire};
+use crate::common::{Run, cellwire, cellwire_with};
 
 fn run(command: &[&str], name: &str) -> Run {
     cellwire(&[command, &[&format!("tests/field/{name}")]].concat())
@@ -42,6 +42,16 @@ fn a_solar_battery_reads_the_same_in_every_shape() {
             assert!(values.contains(value), "{name} lacks {value}:\n{values}");
         }
     }
+}
+
+#[test]
+fn a_hex_timestamp_is_not_taken_for_the_id_when_the_header_is_garbled() {
+    // This is how a file in GBK arrives after it was opened as UTF-8 and pasted.
+    let garbled = String::from_utf8_lossy(include_bytes!("../../../field/canalyst-gbk.csv"));
+    let log = cellwire_with(&["convert"], &*garbled).expect(0);
+    let found: Vec<&str> = log.lines().map(|line| line.rsplit(' ').next().unwrap()).collect();
+    let expected: Vec<String> = frames("canalyst-gbk.csv").into_iter().map(|frame| frame.1).collect();
+    assert_eq!(found, expected);
 }
 
 #[test]
