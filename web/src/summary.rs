@@ -28,7 +28,7 @@ pub(crate) fn summary(diagnosis: &Diagnosis, warnings: &[String]) -> String {
     let outcome = if verdict.has_passed() { "Passed" } else { "Failed" };
     let version = env!("CARGO_PKG_VERSION");
     let end = format!("{outcome}: {}. {}. (cellwire {version})", verdict.tally(), verdict.frame_counts());
-    blocks.push(warnings.chain(verdict.caveats()).chain([end]).collect());
+    blocks.push(warnings.chain(verdict.caveats()).chain(diagnosis.reservation()).chain([end]).collect());
 
     let blocks = blocks.iter().filter(|lines| !lines.is_empty());
     let blocks = blocks.map(|lines| lines.iter().map(|line| format!("{}\n", safe(line))).collect::<String>());

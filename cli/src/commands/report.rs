@@ -42,6 +42,10 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
     output::write(path, report.to_html().as_bytes())?;
     let verdict = &report.diagnosis.verdict;
     let outcome = if verdict.has_passed() { "passed" } else { "failed" };
-    terminal::note(format_args!("the report is written. The capture {outcome}: {}", verdict.tally()));
+    let reservation = report.diagnosis.reservation().map(|text| format!(". {text}")).unwrap_or_default();
+    terminal::note(format_args!(
+        "the report is written. The capture {outcome}: {}{reservation}",
+        verdict.tally()
+    ));
     Ok(ExitCode::SUCCESS)
 }

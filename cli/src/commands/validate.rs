@@ -55,7 +55,7 @@ pub(super) fn run(args: Args) -> Result<ExitCode> {
         _ => Format::Text,
     });
     match format {
-        Format::Text => terminal::print_or_save(path, &text::verdict(&verdict))?,
+        Format::Text => terminal::print_or_save(path, &text::verdict(&verdict, None))?,
         Format::Json => output::write(path, verdict.to_json().as_bytes())?,
         Format::Junit => output::write(path, verdict.to_junit().as_bytes())?,
     }

@@ -18,5 +18,5 @@ pub(crate) fn diagnosis(diagnosis: &Diagnosis) -> String {
         }
         text.push('\n');
     }
-    text + &verdict(&diagnosis.verdict)
+    text + &verdict(&diagnosis.verdict, diagnosis.reservation())
 }

@@ -3,20 +3,25 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 
-use crate::terminal::{BOLD, DIM, ERROR, GOOD, NOTE, style};
+use crate::terminal::{BOLD, DIM, ERROR, GOOD, NOTE, WARNING, style};
 use cellwire_engine::validate::{Summary, Verdict};
 use cellwire_engine::wording::safe;
 
-pub(crate) fn verdict(verdict: &Verdict) -> String {
+/// With a `reservation`, a pass does not look like good news.
+pub(crate) fn verdict(verdict: &Verdict, reservation: Option<String>) -> String {
     let (mut text, mut cited) = (String::new(), HashSet::new());
     for mut summary in verdict.summaries() {
         summary.lead.errata.retain(|erratum| cited.insert(erratum.clone()));
         finding(&mut text, &summary);
     }
-    for caveat in verdict.caveats() {
+    let (style, word) = match verdict.has_passed() {
+        true if reservation.is_some() => (WARNING, "passed"),
+        true => (GOOD, "passed"),
+        false => (ERROR, "failed"),
+    };
+    for caveat in verdict.caveats().into_iter().chain(reservation) {
         let _ = writeln!(text, "{caveat}");
     }
-    let (style, word) = if verdict.has_passed() { (GOOD, "passed") } else { (ERROR, "failed") };
     let _ = writeln!(text, "{style}{word}:{style:#} {}. {}.", verdict.tally(), safe(&verdict.frame_counts()));
     text
 }

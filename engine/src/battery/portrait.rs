@@ -58,6 +58,8 @@ pub struct Battery {
     /// For how long it had been silent when the capture ended, if its values had gone stale by then.
     pub silent_for: Option<Duration>,
     pub(crate) host: Host,
+    /// The messages that would report its faults, and that it owes but does not send.
+    pub(crate) lacking_fault_messages: Vec<String>,
 }
 
 impl Battery {
@@ -76,6 +78,8 @@ pub(crate) struct Host {
     pub is_expected: bool,
     pub is_heard: bool,
     pub silent_for: Option<Duration>,
+    /// Whether the battery is silent only because the host no longer polls it.
+    pub has_stopped_asking: bool,
     /// The other protocol that it speaks, if the two ends do not match.
     pub speaks: Option<(Severity, String)>,
 }

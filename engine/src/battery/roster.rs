@@ -302,7 +302,7 @@ impl Batteries {
             silent_for: silence
                 .filter(|silence| period.is_some() && *silence > lifetime(period))
                 .map(nanoseconds),
-            speaks: None,
+            ..Host::default()
         }
     }
 }

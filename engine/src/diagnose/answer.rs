@@ -23,6 +23,10 @@ impl Line {
     fn new(topic: &'static str, severity: Option<Severity>, text: String) -> Self {
         Self { topic, text, severity }
     }
+
+    pub(crate) fn is_bad_news(&self) -> bool {
+        matches!(self.severity, Some(Severity::Error | Severity::Warning))
+    }
 }
 
 impl Diagnosis {
@@ -48,6 +52,23 @@ impl Diagnosis {
         paragraphs.extend((!rest.is_empty()).then_some(rest));
         paragraphs
     }
+
+    /// If the capture has passed although its answer leaves something open, a sentence that says what.
+    /// Show it with the verdict, so that nobody takes "passed" for "works".
+    pub fn reservation(&self) -> Option<String> {
+        let lines: Vec<Line> = self.answer().into_iter().flatten().filter(Line::is_bad_news).collect();
+        let hopes = [
+            ("Battery", "that the battery works"),
+            ("Link", "that the link is up"),
+            ("Charge", "that the battery may charge"),
+            ("Discharge", "that the battery may discharge"),
+            ("Faults", "that the battery is free of faults"),
+        ];
+        let open = hopes.into_iter().filter(|(topic, _)| lines.iter().any(|line| line.topic == *topic));
+        let open: Vec<&str> = open.map(|(_, hope)| hope).collect();
+        (self.verdict.has_passed() && !open.is_empty())
+            .then(|| format!("The capture does not show {}.", open.join(", or ")))
+    }
 }
 
 fn paragraph(battery: &Battery) -> Vec<Line> {
@@ -59,6 +80,11 @@ fn paragraph(battery: &Battery) -> Vec<Line> {
     ];
     if battery.requests_charge {
         lines[2].text += ". The battery asks to be charged now";
+    }
+    if battery.faults.is_empty() && !battery.lacking_fault_messages.is_empty() {
+        let text =
+            format!("unknown: the battery does not send {}", battery.lacking_fault_messages.join(" or "));
+        lines.push(Line::new("Faults", Some(Severity::Warning), text));
     }
     let alarms =
         [("Faults", Severity::Error, &battery.faults), ("Warnings", Severity::Warning, &battery.warnings)];
@@ -112,6 +138,10 @@ fn link(battery: &Battery) -> Line {
         .map(|time| format!(" for {}", span(time)))
         .unwrap_or_default();
     let (severity, text) = match (battery.silent_for, host.silent_for, &host.speaks) {
+        (Some(silence), ..) if host.has_stopped_asking => (
+            Some(Severity::Error),
+            format!("the {name} has STOPPED ASKING, so the battery is silent for the last {}", span(silence)),
+        ),
         (Some(silence), ..) => {
             (Some(Severity::Error), format!("the battery is SILENT for the last {}", span(silence)))
         }

@@ -1,8 +1,10 @@
 //! The outcome of a diagnosis.
 
+use cellwire_spec::model::{Message, Protocol, State};
+
 use crate::battery::Battery;
 use crate::codec::Codec;
-use crate::findings::{Code, Finding};
+use crate::findings::{Code, Course, Finding};
 use crate::notice::Severity;
 use crate::validate::{Examination, Verdict};
 
@@ -22,7 +24,8 @@ pub struct Diagnosis {
 
 impl Diagnosis {
     pub(super) fn new(examination: Examination, codecs: &[Codec]) -> Self {
-        let Examination { mut verdict, criteria, batteries, others } = examination;
+        let Examination { mut verdict, criteria, mut batteries, others } = examination;
+        batteries.iter_mut().for_each(|battery| note_silences(battery, &verdict.findings, codecs));
         for finding in &mut verdict.findings {
             let is_fatal = batteries.iter().any(|battery| leaves_unknown(finding, battery, codecs));
             finding.severity =
@@ -46,15 +49,35 @@ impl Diagnosis {
     }
 }
 
+fn protocol_of<'a>(battery: &Battery, codecs: &'a [Codec]) -> Option<&'a Protocol> {
+    codecs.iter().map(|codec| &codec.protocol).find(|protocol| protocol.reference() == battery.protocol)
+}
+
+fn is_about(finding: &Finding, battery: &Battery) -> bool {
+    finding.protocol.as_ref() == Some(&battery.protocol)
+        && battery.source.is_none_or(|source| finding.sources.is_empty() || finding.sources.contains(&source))
+}
+
+fn misses(finding: &Finding, message: &Message) -> bool {
+    finding.code == Code::Missing && finding.message.as_ref() == Some(&message.name)
+}
+
+/// Takes from the findings what the battery's own messages cannot show.
+fn note_silences(battery: &mut Battery, findings: &[Finding], codecs: &[Codec]) {
+    let standing: Vec<&Finding> =
+        findings.iter().filter(|it| it.course == Course::Standing && is_about(it, battery)).collect();
+    battery.host.has_stopped_asking = standing.iter().any(|finding| finding.is_unasked);
+    let has_faults =
+        |message: &&Message| message.meanings.states.iter().any(|fact| matches!(fact.state, State::Fault(_)));
+    let messages = protocol_of(battery, codecs).into_iter().flat_map(|protocol| &protocol.messages);
+    let lacking = messages.filter(has_faults).filter(|it| standing.iter().any(|finding| misses(finding, it)));
+    battery.lacking_fault_messages = lacking.map(|message| message.name.clone()).collect();
+}
+
 /// Whether the finding is about a missing message, without which no inverter can know what the battery allows.
 fn leaves_unknown(finding: &Finding, battery: &Battery, codecs: &[Codec]) -> bool {
-    let Some(codec) = codecs.iter().find(|codec| codec.protocol.reference() == battery.protocol) else {
-        return false;
-    };
+    let Some(protocol) = protocol_of(battery, codecs) else { return false };
     let mut lacking =
         [&battery.charge, &battery.discharge].into_iter().filter_map(|allowance| allowance.lacking);
-    finding.code == Code::Missing
-        && finding.protocol.as_ref() == Some(&battery.protocol)
-        && battery.source.is_none_or(|source| finding.sources.is_empty() || finding.sources.contains(&source))
-        && lacking.any(|index| finding.message.as_ref() == Some(&codec.protocol.messages[index].name))
+    is_about(finding, battery) && lacking.any(|index| misses(finding, &protocol.messages[index]))
 }

@@ -40,6 +40,8 @@ pub struct Finding {
     pub causes: Vec<String>,
     /// Whether the wrong byte order is among the causes.
     pub(crate) is_byte_swapped: bool,
+    /// Whether it is about a silence of a device that nobody has polled.
+    pub(crate) is_unasked: bool,
     /// Its severity in a diagnosis, if that may differ.
     pub(crate) diagnosed: Option<Severity>,
     pub(crate) course: Course,
@@ -92,6 +94,7 @@ impl Finding {
             errata,
             causes,
             is_byte_swapped: false,
+            is_unasked: false,
             diagnosed: None,
             course: Course::Recurring,
             family: None,

@@ -85,10 +85,13 @@ impl Recording<'_> {
         let mode = [all.first, all.longest].into_iter().find_map(|gap| {
             self.modes.silencing(protocol, (witness.protocol, witness.channel), gap).filter(|_| !is_host)
         });
+        let lacking_poll =
+            self.lacking_poll(witness, [Some(all.first), Some(all.longest), last].into_iter().flatten());
         // It has not just paused if nothing at all comes from it for longer than it has ever come back from.
         let patience = GIVEN_UP.max(pauses.map_or(0, |pauses| 2 * pauses.longest.length));
         let is_gone = !is_host
             && mode.is_none()
+            && lacking_poll.is_none()
             && last.is_some()
             && end.nanos() - presence.last_sign.nanos() > patience;
         let topic = match is_gone {
@@ -101,12 +104,16 @@ impl Recording<'_> {
             pauses.map(pausing),
             last.map(|last| format!("is silent for the last {} of the capture", nanoseconds(last.length))),
         ];
-        let cause = match () {
-            () if mode.is_some() => mode,
-            () if alone.is_none() && last.is_none() => {
+        let cause = match lacking_poll {
+            _ if mode.is_some() => mode,
+            Some(poll) => Some(format!(
+                "the {name} sends only in answer to {poll}, which stops too, so check the {} first",
+                protocol.host.name
+            )),
+            None if alone.is_none() && last.is_none() => {
                 Some(format!("nothing else is heard then, so it may also be that {LOGGER}"))
             }
-            () => Some(format!(
+            None => Some(format!(
                 "the {name} restarts, sleeps or is switched off, or its cable has a loose contact"
             )),
         };
@@ -114,6 +121,7 @@ impl Recording<'_> {
             causes: Vec::from_iter(cause),
             course: if last.is_some() { Course::Standing } else { Course::Recurring },
             family: (!is_host).then_some(Family::Silence { device: witness.presence }),
+            is_unasked: lacking_poll.is_some(),
             diagnosed: (last.is_some() && !is_host).then_some(Severity::Error),
             ..finding(
                 topic,
@@ -124,6 +132,18 @@ impl Recording<'_> {
         });
         entry.finding.count += all.count - 1;
         last.is_some()
+    }
+
+    /// The poll that the witness answers, if that is not sent in any of these gaps either.
+    fn lacking_poll(&self, witness: &Track, mut gaps: impl Iterator<Item = Gap>) -> Option<&str> {
+        let messages = &self.codecs[witness.protocol].protocol.messages;
+        let poll = messages[witness.message].answers.as_deref()?;
+        let polls = self.tracks.iter().filter(|track| {
+            (track.protocol, track.channel) == (witness.protocol, witness.channel)
+                && messages[track.message].name == poll
+        });
+        let is_unasked = |gap| polls.clone().map(|track| track.pauses_with(gap)).min() == Some(true);
+        gaps.all(is_unasked).then_some(poll)
     }
 }
 

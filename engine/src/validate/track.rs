@@ -117,6 +117,17 @@ impl Track {
         [1, 2].map(|kind| self.pace.dropouts_among(self.gaps[kind]?))
     }
 
+    /// Whether it stops just before the gap, and does not come again until about the gap's end.
+    pub fn pauses_with(&self, gap: Gap) -> bool {
+        let (from, to) = (gap.after.1.nanos(), gap.after.1.nanos() + gap.length);
+        let stops_before = |last: Time| last.nanos() <= from && !self.pace.is_gap(from - last.nanos());
+        let mut own = self.gaps.iter().flatten().flat_map(|dropouts| [dropouts.first, dropouts.longest]);
+        stops_before(self.last)
+            || own.any(|own| {
+                stops_before(own.after.1) && !self.pace.is_gap(to - own.after.1.nanos() - own.length)
+            })
+    }
+
     /// The longest silence that is no dropout, in nanoseconds.
     pub fn patience(&self) -> i64 {
         self.pace.patience()

@@ -63,9 +63,7 @@ fn has_warnings(verdict: &Verdict) -> bool {
 fn is_open(report: &Report) -> bool {
     let mut lines = report.diagnosis.answer().into_iter().flatten();
     // A doubtful reading is marked where it stands.
-    lines.any(|line| {
-        line.topic != "Unsure" && matches!(line.severity, Some(Severity::Error | Severity::Warning))
-    })
+    lines.any(|line| line.topic != "Unsure" && line.is_bad_news())
 }
 
 /// What `validate` would say. A battery can keep to its guide while it reports a fault.

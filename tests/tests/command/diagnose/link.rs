@@ -138,3 +138,56 @@ fn a_whole_capture_that_is_replayed_fast_is_not_stuck() {
     log.0.iter_mut().for_each(|(time, _)| *time /= 1000.0);
     assert!(!Outcome::of(&log, "sigineer-bms").text().contains("acknowledges"));
 }
+
+/// A high-voltage battery and its inverter, beside another device that keeps the capture running.
+fn polled(battery_is_silent: impl Fn(f64) -> bool, inverter_is_silent: impl Fn(f64) -> bool) -> Outcome {
+    let mut log = Log::simulated("pylontech-hv", 60, &[]);
+    log.0.retain(|(time, frame)| match frame.starts_with("00004200#") {
+        true => !inverter_is_silent(*time),
+        false => !battery_is_silent(*time),
+    });
+    let other = (0..60).map(|second| (f64::from(second) + 0.5, "123#00".into()));
+    Outcome::of(&log.merged(Log(other.collect())), "pylontech-hv")
+}
+
+#[test]
+fn a_battery_that_nobody_polls_is_not_blamed_for_its_silence() {
+    let ends = polled(|time| time >= 30.0, |time| time >= 30.0);
+    ends.finds(&["error gap", "warning gap"]).says("only in answer to status_poll").allows(None, None);
+    ends.validate_finds(&["warning gap", "warning gap"]);
+    assert!(ends.text().contains("Link      the inverter has STOPPED ASKING"), "{}", ends.text());
+    assert!(!ends.text().contains("the battery restarts"));
+
+    let is_paused = |time| (20.0..40.0).contains(&time);
+    let pauses = polled(is_paused, is_paused);
+    pauses.finds(&["warning gap", "warning gap"]).says("check the inverter first").allows(YES, YES);
+}
+
+#[test]
+fn a_battery_that_leaves_polls_unanswered_is_blamed() {
+    // The inverter keeps asking, or gives up, or its polls drop out of the log long before.
+    for polls_end in [60.0, 40.0, 10.0] {
+        let outcome = polled(|time| time >= 30.0, |time| time >= polls_end);
+        let text = outcome.says("the battery restarts").text();
+        assert!(text.contains("the battery is SILENT") && text.contains("error[missing]"), "{text}");
+    }
+}
+
+#[test]
+fn a_pass_says_what_the_capture_leaves_open() {
+    let without = |start| {
+        let text =
+            Outcome::of(&Log::simulated("pylontech-lv", 20, &[]).without(start, |_| true), "pylontech-lv")
+                .text();
+        assert!(text.contains("\npassed: "), "{text}");
+        text
+    };
+    assert!(without("305#").contains("The capture does not show that the link is up.\npassed"));
+    let text = without("359#");
+    assert!(text.contains("Faults    unknown: the battery does not send protection_status\n"), "{text}");
+    assert!(text.contains("does not show that the battery is free of faults.\npassed"));
+    assert!(!without("35E#").contains("does not show"));
+    for rig in ALL {
+        assert!(!rig.diagnose(8, |_, _| {}).text().contains("does not show"), "{rig:?}");
+    }
+}
